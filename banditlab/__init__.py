@@ -23,19 +23,13 @@ if TYPE_CHECKING:
     )
     from banditlab.files import fit_catalog
     from banditlab.geometry import Catalog, HalfspacePolytope, VertexPolytope
+    from banditlab.model.environment import DecisionSet, NoiseModel
+    from banditlab.model.problem import Problem
+    from banditlab.model.protocols import Adversary, BasisBuilder, Learner, Policy
+    from banditlab.model.values import Attack, Basis, Outcome, Plan, Setting, View
     from banditlab.noise import GaussianNoise
     from banditlab.online import Agent
-    from banditlab.protocols import (
-        Adversary,
-        BasisBuilder,
-        DecisionSet,
-        Learner,
-        NoiseModel,
-        Policy,
-    )
     from banditlab.registry.hooks import hookimpl
-    from banditlab.truth import Problem
-    from banditlab.values import Attack, Basis, Outcome, Plan, Setting, View
 
 __all__ = [
     "Adversary",
@@ -84,10 +78,11 @@ _HOMES = {
     "geometry": ["Catalog", "HalfspacePolytope", "VertexPolytope"],
     "noise": ["GaussianNoise"],
     "online": ["Agent"],
-    "protocols": ["Adversary", "BasisBuilder", "DecisionSet", "Learner", "NoiseModel", "Policy"],
+    "model.environment": ["DecisionSet", "NoiseModel"],
+    "model.protocols": ["Adversary", "BasisBuilder", "Learner", "Policy"],
     "registry.hooks": ["hookimpl"],
-    "truth": ["Problem"],
-    "values": ["Attack", "Basis", "Outcome", "Plan", "Setting", "View"],
+    "model.problem": ["Problem"],
+    "model.values": ["Attack", "Basis", "Outcome", "Plan", "Setting", "View"],
 }
 
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name

@@ -9,12 +9,12 @@ import numpy as np
 from attrs import frozen
 
 from banditlab.arrays import Matrix, Vector
-from banditlab.blame import call, fault
 from banditlab.errors import InputError
 from banditlab.geometry import Catalog, list_vertices
 from banditlab.limits import MAX_STEPPED_HORIZON
-from banditlab.protocols import Learner, Policy
-from banditlab.values import Outcome, Plan, Setting
+from banditlab.model.plugin_errors import call, fault
+from banditlab.model.protocols import Learner, Policy
+from banditlab.model.values import Outcome, Plan, Setting
 
 __all__ = ["Selector", "adapt"]
 

@@ -1,18 +1,14 @@
 """What only some components can do: one small optional protocol each."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol, TypeGuard, TypeVar, runtime_checkable
+from typing import Any, Protocol, TypeGuard, TypeVar, runtime_checkable
 
 import numpy as np
 from attrs import frozen
 
 from banditlab.arrays import Counts, Matrix, Vector
-
-if TYPE_CHECKING:
-    from banditlab.truth import Problem
+from banditlab.model.problem import Problem
 
 __all__ = [
     "AdditiveNoise",

@@ -9,8 +9,8 @@ from banditlab.arrays import Vector
 from banditlab.errors import InputError
 from banditlab.geometry import Hypercube, Matchings, Subsets, VertexPolytope
 from banditlab.limits import MAX_DIM, MAX_POINTS, MAX_SEED
-from banditlab.protocols import NoiseModel, ProblemFactory
-from banditlab.truth import Fit, Problem
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import Fit, Problem, ProblemFactory
 from banditlab.validators import between
 
 __all__ = ["Assignment", "Cube", "Fit", "ProblemFactory", "Simplex", "Sphere", "TopK"]

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -11,11 +12,11 @@ from tests.surface import public_names
 
 LAYERS = [
     {"errors", "limits", "results"},
-    {"text", "arrays", "caching", "extras", "blame"},
-    {"validators", "sampling", "protocols", "capabilities"},
+    {"text", "arrays", "caching", "extras"},
+    {"validators", "terms"},
     {"noise"},
-    {"truth"},
-    {"values"},
+    {"model"},
+    {"capabilities"},
     {"geometry"},
     {"engine", "problems"},
     {"registry", "adapter"},
@@ -54,6 +55,19 @@ def test_the_core_imports_downwards_and_no_plugin():
             if module.startswith("banditlab"):
                 other = [*module.split("."), name][1]
                 assert other == own or RANK[other] < RANK[own], f"{path} imports {module}"
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {}
+    for path in (ROOT / "banditlab").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        graph[name] = list(imports(path, for_types=False))
+    edges = {
+        name: {f"{m}.{item}" if f"{m}.{item}" in graph else m for m, item in found} & set(graph)
+        for name, found in graph.items()
+    }
+    assert "banditlab.model.problem" in edges["banditlab.model.values"]
+    assert len(list(TopologicalSorter(edges).static_order())) == len(graph)
 
 
 @pytest.mark.parametrize("folder", sorted(p.name for p in (ROOT / "plugins").iterdir()))

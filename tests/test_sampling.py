@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from banditlab.sampling import binomial, multinomial
+from banditlab.noise.sampling import binomial, multinomial
 
 
 @pytest.mark.parametrize("chance", [0.5, 1e-3, 1e-9, 1e-15, 3e-18, 1 - 2.0**-50])

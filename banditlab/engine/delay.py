@@ -3,9 +3,9 @@
 from attrs import field, frozen
 
 from banditlab.limits import MAX_HORIZON
-from banditlab.protocols import Adversary
+from banditlab.model.protocols import Adversary
+from banditlab.model.values import Attack, View
 from banditlab.text import whole_number
-from banditlab.values import Attack, View
 
 
 def _round(value: float) -> int:

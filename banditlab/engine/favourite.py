@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from banditlab.arrays import Vector
-from banditlab.values import Plan
+from banditlab.model.values import Plan
 
 _MOST_COUNTED = 20_000
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from banditlab.arrays import Counts, Vector
-from banditlab.sampling import binomials, multinomial
+from banditlab.noise.sampling import binomials, multinomial
 
 
 class Ledger:

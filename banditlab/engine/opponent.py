@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from banditlab.arrays import Matrix, Vector
-from banditlab.blame import call, expect, fault
-from banditlab.engine.inspection import is_count
-from banditlab.protocols import Adversary
-from banditlab.values import Attack, View
+from banditlab.engine.plan_checks import is_count
+from banditlab.model.plugin_errors import call, expect, fault
+from banditlab.model.protocols import Adversary
+from banditlab.model.values import Attack, View
 
 
 class Opponent:

@@ -3,19 +3,19 @@
 import numpy as np
 
 from banditlab.arrays import Counts, Matrix, Vector, read_only
-from banditlab.blame import call, fault
 from banditlab.capabilities import PlaysStretches, Stretch, offers
 from banditlab.engine.favourite import Tally
-from banditlab.engine.inspection import Inspector
 from banditlab.engine.ledger import Ledger, strong_block, weak_block
 from banditlab.engine.opponent import Opponent
+from banditlab.engine.plan_checks import Inspector
 from banditlab.engine.regret import Regret
 from banditlab.engine.rewards import Rewards
 from banditlab.engine.scenario import Scenario
-from banditlab.protocols import Policy
-from banditlab.sampling import multinomial
-from banditlab.truth import Problem
-from banditlab.values import Outcome, Plan, View
+from banditlab.model.plugin_errors import call, fault
+from banditlab.model.problem import Problem
+from banditlab.model.protocols import Policy
+from banditlab.model.values import Outcome, Plan, View
+from banditlab.noise.sampling import multinomial
 
 _MOST_REMEMBERED = 1_000
 

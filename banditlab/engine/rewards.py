@@ -3,10 +3,10 @@
 import numpy as np
 
 from banditlab.arrays import Counts, Vector
-from banditlab.blame import call, fault
 from banditlab.capabilities import AdditiveNoise, offers
+from banditlab.model.environment import NoiseModel
+from banditlab.model.plugin_errors import call, fault
 from banditlab.noise import BernoulliNoise
-from banditlab.protocols import NoiseModel
 
 _LONGEST_TAPE = 2**16
 _ONCE = np.ones(1, dtype=np.int64)

@@ -10,10 +10,11 @@ from banditlab.arrays import Counts, Vector
 from banditlab.capabilities import Claim, Epoch, LimitsHorizon
 from banditlab.errors import InputError
 from banditlab.limits import MAX_HORIZON, MAX_STEPPED_HORIZON
-from banditlab.protocols import Adversary, Learner, NoiseModel
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import Problem
+from banditlab.model.protocols import Adversary, Learner
+from banditlab.model.values import Threat
 from banditlab.text import brief, exact, real_number, suggest, whole_number
-from banditlab.truth import Problem
-from banditlab.values import Threat
 
 Engine: TypeAlias = Literal["blocks", "rounds"]
 

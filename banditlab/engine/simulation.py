@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from banditlab.blame import call, fault
 from banditlab.capabilities import (
     Claim,
     Epoch,
@@ -25,10 +24,11 @@ from banditlab.engine.scenario import (
 from banditlab.errors import InputError
 from banditlab.geometry.scaling import as_given, normalise
 from banditlab.limits import MAX_SEED
-from banditlab.protocols import Adversary, Learner, Policy
+from banditlab.model.plugin_errors import call, fault
+from banditlab.model.problem import Problem
+from banditlab.model.protocols import Adversary, Learner, Policy
+from banditlab.model.values import Setting, Threat
 from banditlab.text import whole_number
-from banditlab.truth import Problem
-from banditlab.values import Setting, Threat
 
 _MOST_EPOCHS = 1_000
 _PLANS_TO_JUDGE = 100

@@ -12,7 +12,7 @@ from banditlab.experiments.setup import Setup
 from banditlab.experiments.sweeps.reading import Group, StoredResults, StoredRun, read_results
 from banditlab.experiments.sweeps.sweeping import SweepResult, sweep
 from banditlab.experiments.trials import Trial
-from banditlab.values import Threat
+from banditlab.model.values import Threat
 
 __all__ = [
     "AuditResult",

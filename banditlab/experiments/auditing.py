@@ -18,11 +18,12 @@ from banditlab.experiments.setup import (
     setup_of,
 )
 from banditlab.experiments.trials import Trial, notes_of, play_trials, summary_of
-from banditlab.protocols import Adversary, Learner, NoiseModel, ProblemFactory
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import Problem, ProblemFactory
+from banditlab.model.protocols import Adversary, Learner
+from banditlab.model.values import Threat
 from banditlab.registry import Registry, default_registry
 from banditlab.results import Row
-from banditlab.truth import Problem
-from banditlab.values import Threat
 
 
 @frozen

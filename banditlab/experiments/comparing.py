@@ -20,11 +20,12 @@ from banditlab.experiments.setup import (
     setup_of,
 )
 from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of, try_trials
-from banditlab.protocols import Adversary, Learner, NoiseModel, ProblemFactory
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import Problem, ProblemFactory
+from banditlab.model.protocols import Adversary, Learner
+from banditlab.model.values import Threat
 from banditlab.registry import Kind, Registry, default_registry
 from banditlab.results import Row
-from banditlab.truth import Problem
-from banditlab.values import Threat
 
 T = TypeVar("T")
 

@@ -7,7 +7,8 @@ from banditlab.arrays import Matrix, Vector
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.setup import name_of, problem_of
 from banditlab.geometry import basis_of
-from banditlab.protocols import BasisBuilder, DecisionSet
+from banditlab.model.environment import DecisionSet
+from banditlab.model.protocols import BasisBuilder
 from banditlab.registry import Registry, default_registry
 from banditlab.results import Row
 

@@ -3,18 +3,18 @@
 from attrs import asdict, evolve, field, frozen
 
 from banditlab.arrays import Vector
-from banditlab.blame import call
 from banditlab.engine.scenario import Scenario
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.files.source import named_problem
 from banditlab.geometry.scaling import as_given, normalise
 from banditlab.limits import MAX_SEED, MAX_SEEDS
+from banditlab.model.environment import NoiseModel
+from banditlab.model.plugin_errors import call
+from banditlab.model.problem import Fit, Problem, ProblemFactory
+from banditlab.model.values import Threat
 from banditlab.noise import GaussianNoise
-from banditlab.protocols import NoiseModel, ProblemFactory
 from banditlab.registry import Registry
 from banditlab.text import whole_number
-from banditlab.truth import Fit, Problem
-from banditlab.values import Threat
 
 DEFAULT_SEEDS = 20
 

@@ -13,10 +13,10 @@ from banditlab.files.decoding import StrPath
 from banditlab.files.table import read_table
 from banditlab.geometry import Catalog
 from banditlab.geometry.hull import distinct_rows
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import Fit, Problem
 from banditlab.noise import GaussianNoise
-from banditlab.protocols import NoiseModel
 from banditlab.text import brief, plural
-from banditlab.truth import Fit, Problem
 
 _COLLINEAR = 1e-7  # of a column's spread, left over once the earlier columns have explained it
 

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from banditlab.blame import expect
 from banditlab.errors import InputError
 from banditlab.files.catalogs import fit_catalog, read_catalog
 from banditlab.files.decoding import read_bytes
 from banditlab.files.polytopes import read_halfspaces, read_vertices
 from banditlab.geometry import Catalog
+from banditlab.model.environment import DecisionSet, NoiseModel
+from banditlab.model.plugin_errors import expect
+from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.noise import GaussianNoise
-from banditlab.protocols import DecisionSet, NoiseModel, ProblemFactory
 from banditlab.registry import Registry
-from banditlab.truth import Problem
 
 DEFAULT_PROBLEM = "cube"
 

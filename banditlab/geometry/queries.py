@@ -1,14 +1,15 @@
 """Costly questions about any decision set, each answered once."""
 
 from banditlab.arrays import Matrix, read_only
-from banditlab.blame import expect, fault
 from banditlab.caching import remember
 from banditlab.capabilities import ListsVertices, OffersLotteries, offers
 from banditlab.errors import InputError
 from banditlab.geometry.hull import Hull
 from banditlab.limits import MAX_VERTICES
-from banditlab.protocols import BasisBuilder, DecisionSet
-from banditlab.values import Basis
+from banditlab.model.environment import DecisionSet
+from banditlab.model.plugin_errors import expect, fault
+from banditlab.model.protocols import BasisBuilder
+from banditlab.model.values import Basis
 
 
 @remember

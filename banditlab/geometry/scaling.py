@@ -11,8 +11,8 @@ from banditlab.capabilities import GivesHalfspaces, OffersLotteries, offers
 from banditlab.errors import InputError
 from banditlab.geometry.catalog import Catalog
 from banditlab.geometry.queries import list_vertices, listing
-from banditlab.protocols import DecisionSet
-from banditlab.truth import Problem
+from banditlab.model.environment import DecisionSet
+from banditlab.model.problem import Problem
 
 _WITHIN = 1 + 1e-9
 

@@ -9,14 +9,18 @@ import numpy as np
 from attrs import frozen
 
 from banditlab.arrays import Vector, finite_array
-from banditlab.blame import call
 from banditlab.capabilities import LearnsAnytime, SavesState, offers
-from banditlab.engine.inspection import Inspector
+from banditlab.engine.plan_checks import Inspector
 from banditlab.engine.scenario import DEFAULT_HORIZON, read_horizon, require_kind
 from banditlab.engine.simulation import start_policy
 from banditlab.errors import InputError
 from banditlab.files.decoding import StrPath
 from banditlab.limits import MAX_OPEN_DECISIONS, MAX_SEED
+from banditlab.model.environment import DecisionSet
+from banditlab.model.plugin_errors import call
+from banditlab.model.protocols import Learner
+from banditlab.model.values import Outcome, Setting
+from banditlab.online.current_plan import CurrentPlan
 from banditlab.online.saving import (
     describe_set,
     landmarks,
@@ -25,12 +29,9 @@ from banditlab.online.saving import (
     saved_set,
     write_agent,
 )
-from banditlab.online.stage import Stage
-from banditlab.online.standing import StandingPlan
-from banditlab.protocols import DecisionSet, Learner
+from banditlab.online.scaled_set import ScaledSet
 from banditlab.registry import Registry, default_registry
 from banditlab.text import exact, real_number, whole_number
-from banditlab.values import Outcome, Setting
 
 
 @frozen(eq=False)
@@ -69,12 +70,12 @@ class Agent:
         if not isinstance(decision_set, DecisionSet):
             raise InputError(f"{type(decision_set).__name__} is not a decision set.")
         self._registry = registry
-        self._begin(learner, Stage(decision_set), reward_range, horizon, max_open, seed)
+        self._begin(learner, ScaledSet(decision_set), reward_range, horizon, max_open, seed)
 
     def _begin(
         self,
         learner: Learner | str,
-        stage: Stage,
+        scaled_set: ScaledSet,
         reward_range: tuple[float, float],
         horizon: float,
         max_open: int,
@@ -89,16 +90,18 @@ class Agent:
         if isinstance(learner, str):
             learner = (self._registry or default_registry()).learner(learner)
         require_kind(learner, Learner, "a learner", "start(setting, rng)")
-        self._learner, self._stage = learner, stage
+        self._learner, self._scaled_set = learner, scaled_set
         entropy = None if seed is None else whole_number(seed, "The seed", 0, MAX_SEED)
         self._policy_rng, self._rng = np.random.default_rng(entropy).spawn(2)
-        self._policy = start_policy(learner, Setting(stage.played, self._horizon), self._policy_rng)
+        self._policy = start_policy(
+            learner, Setting(scaled_set.played, self._horizon), self._policy_rng
+        )
         self._anytime = self._policy if offers(self._policy, LearnsAnytime) else None
-        self._inspector = Inspector(learner, stage.played)
+        self._inspector = Inspector(learner, scaled_set.played)
         self._lock = threading.Lock()
         self._next_id = 1
         self._open: OrderedDict[int, tuple[int, Vector]] = OrderedDict()
-        self._current: StandingPlan | None = None
+        self._current: CurrentPlan | None = None
 
     @property
     def open_decisions(self) -> tuple[int, ...]:
@@ -111,11 +114,11 @@ class Agent:
         with self._lock:
             if self._current is None:
                 plan, keys = self._inspector.next_plan(self._policy)
-                self._current = StandingPlan(plan, keys, plan.support is not None, self._next_id)
+                self._current = CurrentPlan(plan, keys, plan.support is not None, self._next_id)
             current, number = self._current, self._next_id
             row = current.draw(self._rng)
             played = current.plan.actions[row]
-            action, item, copies = self._stage.present(played, self._rng)
+            action, item, copies = self._scaled_set.present(played, self._rng)
             self._next_id += 1
             self._open[number] = (row, played)
             if len(self._open) > self._max_open:
@@ -166,9 +169,9 @@ class Agent:
         with self._lock:
             state = {
                 "learner": registry.spec(self._learner, defaults=True),
-                "decision_set": describe_set(self._stage.source),
-                "landmarks": landmarks(self._stage.source),
-                "factor": self._stage.factor,
+                "decision_set": describe_set(self._scaled_set.source),
+                "landmarks": landmarks(self._scaled_set.source),
+                "factor": self._scaled_set.factor,
                 "reward_range": [self._low, self._high],
                 "horizon": self._horizon,
                 "max_open": self._max_open,
@@ -199,7 +202,9 @@ class Agent:
         agent = cls.__new__(cls)
         agent._registry = registry
         terms = state["reward_range"], state["horizon"], state["max_open"]
-        agent._begin(learner or state["learner"], Stage(source, state["factor"]), *terms, seed=0)
+        agent._begin(
+            learner or state["learner"], ScaledSet(source, state["factor"]), *terms, seed=0
+        )
         if not offers(agent._policy, SavesState):
             raise InputError(f"{path} was saved by {state['learner']}, not by this learner.")
         call(agent._learner, agent._policy.restore, state["policy"])
@@ -207,5 +212,5 @@ class Agent:
             rng.bit_generator.state = saved
         agent._next_id = state["next_id"]
         agent._open.update((n, (row, np.array(action))) for n, row, action in state["open"])
-        agent._current = state["plan"] and StandingPlan.restored(state["plan"])
+        agent._current = state["plan"] and CurrentPlan.restored(state["plan"])
         return agent

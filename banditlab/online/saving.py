@@ -20,7 +20,7 @@ from banditlab.geometry import (
     Subsets,
     VertexPolytope,
 )
-from banditlab.protocols import DecisionSet
+from banditlab.model.environment import DecisionSet
 from banditlab.registry.specs import parse_spec
 
 FORMAT = "banditlab-agent"

@@ -1,7 +1,8 @@
 """The core's own components, registered through the same hooks as anyone's."""
 
 from banditlab import noise, problems
-from banditlab.protocols import NoiseModel, ProblemFactory
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import ProblemFactory
 from banditlab.registry.hooks import hookimpl
 
 

@@ -7,7 +7,9 @@ from typing import Literal, TypeAlias, get_type_hints
 import attrs
 from attrs import field, frozen
 
-from banditlab.protocols import Adversary, BasisBuilder, Learner, NoiseModel, ProblemFactory
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import ProblemFactory
+from banditlab.model.protocols import Adversary, BasisBuilder, Learner
 from banditlab.results import Row
 
 Kind: TypeAlias = Literal["learner", "adversary", "noise", "basis", "problem"]

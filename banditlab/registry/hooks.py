@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import pluggy
 
-from banditlab.protocols import Adversary, BasisBuilder, Learner, NoiseModel, ProblemFactory
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import ProblemFactory
+from banditlab.model.protocols import Adversary, BasisBuilder, Learner
 
 PROJECT = "banditlab"
 

@@ -10,7 +10,9 @@ from typing import cast
 
 from banditlab.engine.delay import Delayed
 from banditlab.errors import BanditlabWarning, InputError
-from banditlab.protocols import Adversary, BasisBuilder, Learner, NoiseModel, ProblemFactory
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import ProblemFactory
+from banditlab.model.protocols import Adversary, BasisBuilder, Learner
 from banditlab.registry.discovery import DISTRIBUTION, entries_of, file_entries, installed_entries
 from banditlab.registry.entries import KINDS, Entry, Kind, Listing, Option, options_of
 from banditlab.registry.specs import format_spec, format_value, members_of, parse_spec, read_value

@@ -13,14 +13,14 @@ from banditlab.capabilities import PlaysStretches, SavesState, offers
 from banditlab.errors import InputError, PluginError
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.parallel.runner import Progress, Runner
-from banditlab.protocols import DecisionSet, NoiseModel
+from banditlab.model.environment import DecisionSet, NoiseModel
+from banditlab.model.problem import Problem
 from banditlab.registry import Entry, Kind, Registry, default_registry
 from banditlab.registry.entries import KINDS
 from banditlab.results import Row
-from banditlab.testing import conduct, mathematics
-from banditlab.testing.rigs import CheckError, sample_policy
+from banditlab.testing import common_checks, mathematics
+from banditlab.testing.scenarios import CheckError, sample_policy
 from banditlab.text import suggest
-from banditlab.truth import Problem
 
 _RULES: dict[Kind, str] = {
     "learner": "valid plans",
@@ -158,24 +158,30 @@ def _kind_of(component: object, registry: Registry) -> Kind:
 
 def _checks(kind: Kind, component: object, registry: Registry, runner: Runner) -> Iterator[Check]:
     label = registry.spec(component)
-    first = _attempt(kind, label, _RULES[kind], lambda: conduct.plays_by_the_rules(kind, component))
+    first = _attempt(
+        kind, label, _RULES[kind], lambda: common_checks.plays_by_the_rules(kind, component)
+    )
     yield first
     if kind in _MATHEMATICS:
         name, method = _MATHEMATICS[kind]
         yield _attempt(kind, label, name, lambda: method(component))
     if not isinstance(component, Adapted):  # which wraps an object, and so has no spec
-        round_trip = partial(conduct.options_round_trip, kind, component, registry)
+        round_trip = partial(common_checks.options_round_trip, kind, component, registry)
         yield _attempt(kind, label, "options round trip", round_trip)
     needing_runs: dict[str, Callable[[], None]] = {
-        "same seed, same result": lambda: conduct.same_seed_same_result(kind, component),
-        "no state between runs": lambda: conduct.no_state_between_runs(kind, component),
-        "works in a worker": lambda: conduct.works_in_a_worker(kind, component, runner),
+        "same seed, same result": lambda: common_checks.same_seed_same_result(kind, component),
+        "no state between runs": lambda: common_checks.no_state_between_runs(kind, component),
+        "works in a worker": lambda: common_checks.works_in_a_worker(kind, component, runner),
     }
     policy = sample_policy(component) if kind == "learner" and first.status == "passed" else None
     if offers(policy, PlaysStretches):
-        needing_runs["stretches match rounds"] = lambda: conduct.stretches_match_rounds(component)
+        needing_runs["stretches match rounds"] = lambda: common_checks.stretches_match_rounds(
+            component
+        )
     if offers(policy, SavesState):
-        needing_runs["state survives saving"] = lambda: conduct.state_survives_saving(component)
+        needing_runs["state survives saving"] = lambda: common_checks.state_survives_saving(
+            component
+        )
     blocker = None if first.status == "passed" else first.name
     for name, action in needing_runs.items():
         if blocker:

@@ -6,9 +6,11 @@ from banditlab.arrays import Vector
 from banditlab.capabilities import AdditiveNoise, LimitsHorizon, OffersLotteries, offers
 from banditlab.errors import InputError
 from banditlab.files.source import build_problem
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import ProblemFactory
+from banditlab.model.protocols import BasisBuilder
 from banditlab.noise import GaussianNoise
-from banditlab.protocols import BasisBuilder, NoiseModel, ProblemFactory
-from banditlab.testing.rigs import CUBE, SIMPLEX, TRIANGLE, CheckError
+from banditlab.testing.scenarios import CUBE, SIMPLEX, TRIANGLE, CheckError
 from banditlab.text import brief, point
 
 _REPEATS = 400

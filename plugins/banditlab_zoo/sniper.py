@@ -5,7 +5,7 @@ from attrs import frozen
 
 from banditlab import Attack, View
 from banditlab.arrays import Matrix, Vector
-from banditlab_zoo.illusions import reversal
+from banditlab_zoo.false_rewards import reversal
 
 
 @frozen

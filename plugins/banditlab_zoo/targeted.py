@@ -9,7 +9,7 @@ from banditlab import Attack, Catalog, InputError, Problem, View
 from banditlab.arrays import Matrix, Vector
 from banditlab.caching import remember
 from banditlab.text import point, real_numbers
-from banditlab_zoo.illusions import favouring
+from banditlab_zoo.false_rewards import favouring
 
 _HALVINGS = 8
 

@@ -5,7 +5,7 @@ from attrs import frozen
 from banditlab import Attack, Problem, View
 from banditlab.arrays import Vector
 from banditlab.caching import remember
-from banditlab_zoo.illusions import favouring
+from banditlab_zoo.false_rewards import favouring
 
 
 @frozen

@@ -9,8 +9,8 @@ import pytest
 from attrs import define, evolve, field, frozen
 
 from banditlab import Attack, GaussianNoise, Plan, Problem
+from banditlab.noise.sampling import binomials
 from banditlab.registry import default_registry
-from banditlab.sampling import binomials
 from banditlab.testing import assert_conforms, check, check_plugins
 from banditlab_baselines import LinTS
 from banditlab_john import ExactBasis

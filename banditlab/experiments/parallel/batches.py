@@ -15,8 +15,8 @@ from banditlab.engine.scenario import Result, Scenario
 from banditlab.engine.simulation import play
 from banditlab.errors import BanditlabError, InputError, PluginError
 from banditlab.experiments.parallel.blas import one_thread
+from banditlab.model.problem import Problem
 from banditlab.registry.discovery import import_file
-from banditlab.truth import Problem
 
 Task: TypeAlias = tuple[Scenario, int]
 RunOutcome: TypeAlias = Result | BanditlabError

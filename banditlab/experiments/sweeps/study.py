@@ -26,10 +26,10 @@ from banditlab.experiments.setup import DEFAULT_SEEDS, seed_range
 from banditlab.files.decoding import decode, read_bytes
 from banditlab.files.source import DEFAULT_PROBLEM, Source
 from banditlab.limits import MAX_SEED, MAX_SWEEP_RUNS
+from banditlab.model.values import Threat
 from banditlab.noise import GaussianNoise
 from banditlab.registry import Kind, Registry
 from banditlab.text import real_number, real_numbers, suggest, whole_number
-from banditlab.values import Threat
 
 T = TypeVar("T")
 

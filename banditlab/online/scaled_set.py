@@ -7,12 +7,12 @@ import numpy as np
 from banditlab.arrays import Vector
 from banditlab.geometry import Catalog
 from banditlab.geometry.scaling import as_catalog, image, longest_action
-from banditlab.protocols import DecisionSet
+from banditlab.model.environment import DecisionSet
 
 _HALF = math.sqrt(0.5)
 
 
-class Stage:
+class ScaledSet:
     """Scales actions into the unit ball and appends a constant coordinate.
 
     Real rewards have a baseline, and the constant gives a linear model its intercept. Given the

@@ -14,14 +14,14 @@ from banditlab.errors import InputError
 from banditlab.experiments.parallel.batches import RunOutcome, attempt
 from banditlab.experiments.parallel.runner import Runner
 from banditlab.limits import MAX_HORIZON
+from banditlab.model.protocols import Policy
+from banditlab.model.values import Outcome
+from banditlab.noise.sampling import multinomial
 from banditlab.online.saving import as_json_holds
-from banditlab.protocols import Policy
 from banditlab.registry import Kind, Registry
 from banditlab.registry.entries import KINDS, options_of
 from banditlab.registry.hooks import hookimpl
-from banditlab.sampling import multinomial
-from banditlab.testing.rigs import TRIANGLE, CheckError, sample_policy, scenarios
-from banditlab.values import Outcome
+from banditlab.testing.scenarios import TRIANGLE, CheckError, sample_policy, scenarios
 
 
 def plays_by_the_rules(kind: Kind, component: object) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from banditlab.experiments import AuditResult, BreakdownResult, Cell, CompareResult, RunResult
-from banditlab.report.parts import (
+from banditlab.report.tables.layout import (
     TRIAL_HEADERS,
     endings,
     facts,

@@ -8,8 +8,8 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from banditlab.arrays import Counts, Matrix, Vector, read_only
-from banditlab.protocols import DecisionSet
-from banditlab.truth import Problem
+from banditlab.model.environment import DecisionSet
+from banditlab.model.problem import Problem
 
 Threat: TypeAlias = Literal["weak", "strong"]
 

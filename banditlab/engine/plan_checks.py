@@ -3,11 +3,12 @@
 import numpy as np
 
 from banditlab.arrays import Matrix, action_keys
-from banditlab.blame import call, expect, fault
 from banditlab.caching import remember
-from banditlab.protocols import DecisionSet, Learner, Policy
+from banditlab.model.environment import DecisionSet
+from banditlab.model.plugin_errors import call, expect, fault
+from banditlab.model.protocols import Learner, Policy
+from banditlab.model.values import Plan
 from banditlab.text import point
-from banditlab.values import Plan
 
 _MOST_REMEMBERED = 20_000
 

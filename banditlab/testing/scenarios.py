@@ -14,11 +14,11 @@ from banditlab.errors import BanditlabError, InputError
 from banditlab.files.source import build_problem
 from banditlab.geometry import Catalog, Hypercube, VertexPolytope
 from banditlab.geometry.queries import checked_basis
+from banditlab.model.problem import Problem
+from banditlab.model.protocols import BasisBuilder, Learner, Policy
+from banditlab.model.values import Attack, Outcome, Plan, Setting, View
 from banditlab.noise import GaussianNoise
-from banditlab.protocols import BasisBuilder, Learner, Policy
 from banditlab.registry import Kind
-from banditlab.truth import Problem
-from banditlab.values import Attack, Outcome, Plan, Setting, View
 
 _SHORT = 300
 _CORNERS = [[0.1, 0.2], [0.8, 0.3], [0.2, 0.7]]

@@ -1,47 +1,25 @@
-"""Results for people, on a terminal."""
+"""The reports of basis, list, check, sweep and report."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 import numpy as np
-from rich.console import Console, RenderableType
-from rich.text import Text
+from rich.console import RenderableType
 
-from banditlab.errors import InputError
 from banditlab.experiments import (
-    AuditResult,
     BasisResult,
-    BreakdownResult,
-    CompareResult,
-    RunResult,
     StoredResults,
     SweepResult,
 )
 from banditlab.registry import Listing
 from banditlab.registry.entries import KINDS
-from banditlab.report import experiment_tables
-from banditlab.report.parts import TRIAL_HEADERS, facts, notes, plain, share, span, table
-from banditlab.results import Tabular
+from banditlab.report.tables.layout import TRIAL_HEADERS, facts, notes, plain, share, span, table
 from banditlab.testing import CheckResult
 from banditlab.text import brief, label, plural, point
 
 
-def show(result: Tabular, console: Console | None = None) -> None:
-    """Print a result as its command does."""
-    if type(result) not in _REPORTS:
-        raise InputError(f"There is no report for a {type(result).__name__}.")
-    console = console or Console()
-    after_heading = True
-    for section in _REPORTS[type(result)](result, console.width):
-        if not after_heading:
-            console.print()
-        console.print(section)
-        after_heading = isinstance(section, Text)
-
-
-def _basis_report(result: BasisResult, width: int) -> Iterator[RenderableType]:
+def basis_report(result: BasisResult, width: int) -> Iterator[RenderableType]:
     yield plain(f"An ellipsoid E with E ⊆ D ⊆ ratio·E, by the {result.builder} builder", "bold")
     size = len(result.center)
     yield facts(
@@ -67,7 +45,7 @@ def _denoised(result: BasisResult) -> list[float]:
     return [round(v, 4 - math.floor(math.log10(r))) + 0.0 if r > 1e-300 else v for v, r in pairs]
 
 
-def _listing_report(result: Listing, width: int) -> Iterator[RenderableType]:
+def listing_report(result: Listing, width: int) -> Iterator[RenderableType]:
     for kind, entries in groupby(result.entries, key=lambda entry: entry.kind):
         yield plain(KINDS[kind].plural.capitalize(), "bold underline")
         lines = []
@@ -80,7 +58,7 @@ def _listing_report(result: Listing, width: int) -> Iterator[RenderableType]:
         yield facts(lines)
 
 
-def _check_report(result: CheckResult, width: int) -> Iterator[RenderableType]:
+def check_report(result: CheckResult, width: int) -> Iterator[RenderableType]:
     rows = []
     for names, group in groupby(result.checks, key=lambda check: (check.kind, check.component)):
         statuses = [check.status for check in group]
@@ -97,7 +75,7 @@ def _check_report(result: CheckResult, width: int) -> Iterator[RenderableType]:
             )
 
 
-def _sweep_report(result: SweepResult, width: int) -> Iterator[RenderableType]:
+def sweep_report(result: SweepResult, width: int) -> Iterator[RenderableType]:
     counts = {
         "Runs in the study": result.total,
         "Already stored": result.stored,
@@ -110,7 +88,7 @@ def _sweep_report(result: SweepResult, width: int) -> Iterator[RenderableType]:
         yield facts(("Error", error) for error in result.errors)
 
 
-def _stored_report(result: StoredResults, width: int) -> Iterator[RenderableType]:
+def stored_report(result: StoredResults, width: int) -> Iterator[RenderableType]:
     if not result.groups:
         yield plain("No runs are recorded yet.")
         return
@@ -133,16 +111,3 @@ def _stored_report(result: StoredResults, width: int) -> Iterator[RenderableType
             rows.append([*(label(group.settings[name]) for name in inner), *figures])
         yield table([*inner, *TRIAL_HEADERS], rows, left=len(inner))
     yield from notes(result.notes)
-
-
-_REPORTS: dict[type, Callable[[Any, int], Iterator[RenderableType]]] = {
-    RunResult: experiment_tables.run_report,
-    CompareResult: experiment_tables.compare_report,
-    BreakdownResult: experiment_tables.breakdown_report,
-    AuditResult: experiment_tables.audit_report,
-    BasisResult: _basis_report,
-    Listing: _listing_report,
-    CheckResult: _check_report,
-    SweepResult: _sweep_report,
-    StoredResults: _stored_report,
-}

@@ -1,6 +1,7 @@
 """The truth about a bandit problem, which the engine and the adversary know."""
 
 from functools import cached_property
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from attrs import field, frozen
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from banditlab.arrays import Matrix, Vector, finite_array, read_only
 from banditlab.errors import InputError
+from banditlab.model.environment import DecisionSet, NoiseModel
 from banditlab.noise import GaussianNoise
-from banditlab.protocols import DecisionSet, NoiseModel
 from banditlab.text import plural
 
 # Gaps below this share of the rewards' size are rounding. Over 1e18 rounds they would add up.
@@ -99,3 +100,11 @@ class Problem:
         sizes = np.abs(self.theta)
         far = [self.decision_set.argmax(line) for line in (-self.theta, sizes, -sizes)]
         return _TIED * float((np.abs([self.best, *far]) @ sizes).max())
+
+
+@runtime_checkable
+class ProblemFactory(Protocol):
+    """A family of problems with its options."""
+
+    def build(self, noise: NoiseModel, /) -> Problem:
+        """Return the problem, under this noise."""

@@ -7,14 +7,11 @@ import numpy as np
 from attrs import field, frozen
 
 from banditlab.arrays import Counts, Vector
-from banditlab.capabilities import AdditiveNoise
 from banditlab.errors import InputError
 from banditlab.limits import MAX_STEPPED_HORIZON
-from banditlab.sampling import binomials
+from banditlab.noise.sampling import binomials
 from banditlab.text import brief
 from banditlab.validators import between
-
-__all__ = ["BernoulliNoise", "GaussianNoise", "NoNoise", "StudentNoise", "UniformNoise"]
 
 _CHUNK = 2**16
 _SCALE = between(0, 1e6)
@@ -100,7 +97,9 @@ class StudentNoise:
         return means * counts + _sum_in_chunks(self, counts, rng)
 
 
-def _sum_in_chunks(noise: AdditiveNoise, counts: Counts, rng: np.random.Generator) -> Vector:
+def _sum_in_chunks(
+    noise: UniformNoise | StudentNoise, counts: Counts, rng: np.random.Generator
+) -> Vector:
     """Add up every single draw, for a law whose sums have no closed form."""
     if sum(counts.tolist()) > MAX_STEPPED_HORIZON:
         raise InputError(

@@ -6,10 +6,10 @@ import numpy as np
 
 from banditlab.arrays import action_keys
 from banditlab.engine.favourite import merged_chances
-from banditlab.values import Plan
+from banditlab.model.values import Plan
 
 
-class StandingPlan:
+class CurrentPlan:
     """A plan in force, and the answers that it has had."""
 
     def __init__(self, plan: Plan, keys: list[bytes], private: bool, first_id: int) -> None:

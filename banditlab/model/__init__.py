@@ -1,0 +1,1 @@
+"""The contract: problems, protocols, and the values that pass between components."""

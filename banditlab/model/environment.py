@@ -1,0 +1,33 @@
+"""What a problem is made of. Nobody subclasses these: having the methods is enough."""
+
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from banditlab.arrays import Counts, Vector
+
+
+@runtime_checkable
+class DecisionSet(Protocol):
+    """The actions that can be played: a polytope D, known through its oracle."""
+
+    @property
+    def dim(self) -> int:
+        """The length of an action. The set's affine dimension may be less."""
+
+    def argmax(self, direction: Vector, /) -> Vector:
+        """Return a vertex that goes furthest in the direction."""
+
+    def runner_up(self, direction: Vector, /) -> Vector:
+        """Return the vertex that goes furthest, apart from the one that `argmax` returns."""
+
+    def contains(self, action: Vector, /) -> bool:
+        """Tell whether the action can be played, allowing for rounding."""
+
+
+@runtime_checkable
+class NoiseModel(Protocol):
+    """The law of a reward around its mean."""
+
+    def totals(self, means: Vector, counts: Counts, rng: np.random.Generator, /) -> Vector:
+        """Return, for each mean, the summed rewards of that many independent plays."""

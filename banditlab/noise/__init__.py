@@ -1,0 +1,11 @@
+"""Noise models, and the exact samplers behind them."""
+
+from banditlab.noise.models import (
+    BernoulliNoise,
+    GaussianNoise,
+    NoNoise,
+    StudentNoise,
+    UniformNoise,
+)
+
+__all__ = ["BernoulliNoise", "GaussianNoise", "NoNoise", "StudentNoise", "UniformNoise"]
