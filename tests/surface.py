@@ -13,7 +13,7 @@ import typer
 
 from banditlab.cli import main
 from banditlab.cli.app import app
-from banditlab.experiments.sweeps import study
+from banditlab.experiments.sweeps import study, study_problems
 from banditlab.registry import default_registry, hooks
 from tests.support import ROOT
 
@@ -130,7 +130,7 @@ def surface():
         flags = [flag for p in command.params for flag in p.opts if flag.startswith("--")]
         lines |= {f"command {name}", *(f"command {name} {flag}" for flag in flags)}
     lines |= {f"hook {name}" for name in vars(hooks) if name.startswith("banditlab_")}
-    lines |= {f"study {key}" for key in (*study._DEFAULTS, *study._PROBLEM_KEYS)}
+    lines |= {f"study {key}" for key in (*study._DEFAULTS, *study_problems.PROBLEM_KEYS)}
     for entry in default_registry().entries:
         if entry.distribution == "banditlab-robust":
             label = f"{entry.kind} {entry.name}"

@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from banditlab.cli import audit, basis, breakdown, check, compare, listing, report, run, sweep
-from banditlab.cli.options import with_option_groups
+from banditlab.cli.flags import with_option_groups
 from banditlab.cli.output import say
 from banditlab.errors import BanditlabError, BanditlabWarning, InputError
 

@@ -8,10 +8,10 @@ from banditlab.cli.options import (
     LearnerOption,
     PlayOptions,
     PluginsOption,
-    SetOptions,
     experiment,
 )
 from banditlab.cli.output import deliver
+from banditlab.cli.set_options import SetOptions
 
 
 def command(

@@ -9,10 +9,10 @@ from banditlab.cli.options import (
     FormatOption,
     PlotOption,
     PluginsOption,
-    SetOptions,
     registry_with,
 )
 from banditlab.cli.output import deliver
+from banditlab.cli.set_options import SetOptions
 
 
 def command(

@@ -11,10 +11,10 @@ from banditlab.cli.options import (
     PlayOptions,
     PlotOption,
     PluginsOption,
-    SetOptions,
     experiment,
 )
 from banditlab.cli.output import deliver
+from banditlab.cli.set_options import SetOptions
 
 
 def command(

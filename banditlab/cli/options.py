@@ -1,19 +1,16 @@
 """The options that commands share, in groups."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from enum import StrEnum
-from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from banditlab.text import real_numbers
+from banditlab.cli.flags import flag
+from banditlab.cli.set_options import SetOptions
 
 if TYPE_CHECKING:
-    from banditlab.files.source import Source
     from banditlab.registry import Registry
 
 
@@ -23,66 +20,29 @@ class Format(StrEnum):
     csv = "csv"
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=text)
-
-
-LearnerOption = Annotated[str, _option("SPEC", "The learner.")]
-AdversaryOption = Annotated[str, _option("SPEC", "The adversary.")]
-BudgetOption = Annotated[str, _option("C", "The most that the adversary may spend.")]
-JobsOption = Annotated[str | None, _option("N", "Worker processes.  [default: as many as pay]")]
+LearnerOption = Annotated[str, flag("SPEC", "The learner.")]
+AdversaryOption = Annotated[str, flag("SPEC", "The adversary.")]
+BudgetOption = Annotated[str, flag("C", "The most that the adversary may spend.")]
+JobsOption = Annotated[str | None, flag("N", "Worker processes.  [default: as many as pay]")]
 FormatOption = Annotated[Format, Option("--format", help="How to print the result.")]
-PlotOption = Annotated[Path | None, _option("FILE", "Also draw the result: .png, .svg or .pdf.")]
+PlotOption = Annotated[Path | None, flag("FILE", "Also draw the result: .png, .svg or .pdf.")]
 PluginsOption = Annotated[
-    list[Path] | None, _option("FILE.py", "Load a plugin from a file. Repeatable.", "--plugin")
+    list[Path] | None, flag("FILE.py", "Load a plugin from a file. Repeatable.", "--plugin")
 ]
-
-
-@dataclass(frozen=True, kw_only=True)
-class SetOptions:
-    """Where the actions come from."""
-
-    problem: Annotated[str | None, _option("SPEC", "A built-in problem.  [default: cube]")] = None
-    vertices: Annotated[Path | None, _option("FILE", "A polytope: one point a row.")] = None
-    halfspaces: Annotated[
-        Path | None, _option("FILE", "A polytope: a row a1,...,ad,b means a.x <= b.")
-    ] = None
-    theta: Annotated[str | None, _option("0.3,0.9", "The true reward vector of a polytope.")] = None
-    catalog: Annotated[Path | None, _option("FILE", "A table of items.")] = None
-    reward: Annotated[str | None, _option("COLUMN", "The catalogue's ratings.")] = None
-    features: Annotated[
-        list[str] | None, _option("A,B", "Its features.  [default: the numeric columns]")
-    ] = None
-    label: Annotated[
-        str | None, _option("COLUMN", "Its names.  [default: the first text column]")
-    ] = None
-
-    def source(self) -> "Source":
-        """Return the problem's source, with the lists split."""
-        import csv
-
-        from banditlab.files.source import Source
-
-        features = None
-        if self.features:
-            rows = csv.reader(self.features, skipinitialspace=True)
-            features = tuple(name.strip() for row in rows for name in row if name.strip())
-        theta = None if self.theta is None else tuple(real_numbers(self.theta, "Each of --theta"))
-        return Source(**{**vars(self), "features": features, "theta": theta}, flag="--")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlayOptions:
     """The terms of play. Numbers stay text until the library reads them exactly."""
 
-    noise: Annotated[str, _option("SPEC", "The noise model.")] = "gaussian:sigma=1"
-    horizon: Annotated[str, _option("T", "The number of rounds.")] = "1e6"
+    noise: Annotated[str | None, flag("SPEC", "The noise model.")] = None
+    horizon: Annotated[str, flag("T", "The number of rounds.")] = "1e6"
     threat: Annotated[
-        str, _option("weak|strong", "Pay for the largest shift, or for the one played.")
+        str, flag("weak|strong", "Pay for the largest shift, or for the one played.")
     ] = "weak"
-    seeds: Annotated[str, _option("N", "The number of runs.")] = "20"
-    seed: Annotated[str, _option("FIRST", "The first seed.")] = "0"
-    engine: Annotated[str, _option("blocks|rounds", "Draw whole blocks, or play every round.")] = (
+    seeds: Annotated[str, flag("N", "The number of runs.")] = "20"
+    seed: Annotated[str, flag("FIRST", "The first seed.")] = "0"
+    engine: Annotated[str, flag("blocks|rounds", "Draw whole blocks, or play every round.")] = (
         "blocks"
     )
     jobs: JobsOption = None
@@ -105,27 +65,6 @@ def experiment(where: SetOptions, play: PlayOptions, plugins: list[Path] | None)
     """Return the keyword arguments that run, compare, breakdown and audit share."""
     registry = registry_with(plugins)
     terms = dict(vars(play))
-    problem = where.source().build(registry.noise(terms.pop("noise")), registry)
+    noise = terms.pop("noise")
+    problem = where.source().build(noise and registry.noise(noise), registry)
     return {**terms, "problem": problem, "registry": registry}
-
-
-def with_option_groups(command: Callable[..., int]) -> Callable[..., int]:
-    """Show Typer the fields of each dataclass parameter as options of the command itself."""
-    flat: list[inspect.Parameter] = []
-    groups: dict[str, tuple[Any, list[str]]] = {}
-    for parameter in inspect.signature(command).parameters.values():
-        members = [parameter]
-        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
-            members = list(inspect.signature(parameter.annotation).parameters.values())
-            groups[parameter.name] = (parameter.annotation, [member.name for member in members])
-        flat += [member.replace(kind=inspect.Parameter.KEYWORD_ONLY) for member in members]
-
-    @wraps(command)
-    def wrapper(**values: Any) -> int:
-        for name, (group, fields) in groups.items():
-            values[name] = group(**{field: values.pop(field) for field in fields})
-        return command(**values)
-
-    wrapper.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return wrapper

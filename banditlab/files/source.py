@@ -56,14 +56,15 @@ class Source:
                 f"{self.flag}theta goes with {self.flag}vertices or {self.flag}halfspaces."
             )
 
-    def build(self, noise: NoiseModel, registry: Registry) -> Problem:
-        """Return the problem."""
+    def build(self, noise: NoiseModel | None, registry: Registry) -> Problem:
+        """Return the problem, under this noise or else its own."""
         if self.catalog:
             if self.reward is None:
                 raise InputError(f"Name the catalogue's column of ratings with {self.flag}reward.")
             return fit_catalog(
                 self.catalog, self.reward, features=self.features, label=self.label, noise=noise
             )
+        noise = noise or GaussianNoise()
         if path := self.vertices or self.halfspaces:
             polytope = self.decision_set(registry)
             if self.theta is None:

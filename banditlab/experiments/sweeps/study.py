@@ -23,13 +23,14 @@ from banditlab.engine.scenario import (
 )
 from banditlab.errors import InputError
 from banditlab.experiments.setup import DEFAULT_SEEDS, seed_range
+from banditlab.experiments.sweeps.choices import Choice, as_list, as_text
+from banditlab.experiments.sweeps.study_problems import read_problem
 from banditlab.files.decoding import decode, read_bytes
-from banditlab.files.source import DEFAULT_PROBLEM, Source
+from banditlab.files.source import DEFAULT_PROBLEM
 from banditlab.limits import MAX_SEED, MAX_SWEEP_RUNS
 from banditlab.model.values import Threat
-from banditlab.noise import GaussianNoise
 from banditlab.registry import Kind, Registry
-from banditlab.text import real_number, real_numbers, suggest, whole_number
+from banditlab.text import suggest, whole_number
 
 T = TypeVar("T")
 
@@ -44,20 +45,6 @@ _DEFAULTS: dict[str, object] = {
     "seeds": DEFAULT_SEEDS,
     "seed": 0,
 }
-_FILES = ("vertices", "halfspaces", "catalog")
-_PROBLEM_KEYS = (*_FILES, "theta", "reward", "features", "label")
-
-
-@frozen(eq=False)
-class Choice:
-    """One value on one axis of a study."""
-
-    value: Any
-    label: str
-    identity: object
-    """All that decides it, with defaults filled in."""
-    parts: tuple[object, ...] = ()
-    """The components behind it, whose packages are recorded."""
 
 
 @frozen(eq=False)
@@ -118,7 +105,7 @@ def read_study(path: Path, registry: Registry) -> Study:
             raise InputError(f'{path}, key "{key}": {error}') from None
 
     def axis(key: str, read: Callable[[Any], Choice]) -> list[Choice]:
-        choices = checked(key, lambda value: [read(item) for item in _listed(value)])
+        choices = checked(key, lambda value: [read(item) for item in as_list(value)])
         distinct: dict[str, Choice] = {}
         for choice in choices:
             distinct.setdefault(json.dumps(choice.identity), choice)
@@ -128,7 +115,7 @@ def read_study(path: Path, registry: Registry) -> Study:
     seeds = checked("seeds", lambda value: _seeds(value, first, "seed" in given))
     # In the order of a Scenario's fields, after the two that make its problem.
     axes = {
-        "problem": axis("problems", lambda value: _problem(value, path.parent, registry)),
+        "problem": axis("problems", lambda value: read_problem(value, path.parent, registry)),
         "noise": axis("noises", lambda value: _component("noise", value, registry)),
         "learner": axis("learners", lambda value: _component("learner", value, registry)),
         "adversary": axis("adversaries", lambda value: _component("adversary", value, registry)),
@@ -144,24 +131,12 @@ def read_study(path: Path, registry: Registry) -> Study:
     return study
 
 
-def _listed(value: object) -> list[Any]:
-    if value == []:
-        raise InputError("The list is empty.")
-    return value if isinstance(value, list) else [value]
-
-
-def _text(value: object, what: str) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{what} must be text in quotes, not {value}.")
-    return value
-
-
 def _seeds(value: object, first: int, first_given: bool) -> Sequence[int]:
     if not isinstance(value, list):
         return seed_range(first, value)
     if first_given:
         raise InputError('A list of seeds does not go with "seed". Give a count, or drop "seed".')
-    return sorted({whole_number(seed, "A seed", 0, MAX_SEED) for seed in _listed(value)})
+    return sorted({whole_number(seed, "A seed", 0, MAX_SEED) for seed in as_list(value)})
 
 
 def _plain(value: object) -> Choice:
@@ -174,29 +149,5 @@ def _threat(value: object) -> Choice:
 
 
 def _component(kind: Kind, value: object, registry: Registry) -> Choice:
-    made = registry.create(kind, _text(value, "A spec"))
+    made = registry.create(kind, as_text(value, "A spec"))
     return Choice(made, registry.spec(made), registry.spec(made, defaults=True), (made,))
-
-
-def _problem(value: object, folder: Path, registry: Registry) -> Choice:
-    if not isinstance(value, dict):
-        source = Source(problem=_text(value, "A problem's spec"))
-        problem, factory = source.build(GaussianNoise(), registry), registry.problem(str(value))
-        return Choice(problem, problem.name, source.identity(registry), (factory,))
-    fields: dict[str, Any] = {}
-    for key, item in value.items():
-        if key not in _PROBLEM_KEYS:
-            raise InputError(f'A problem has no key "{key}". {suggest(key, _PROBLEM_KEYS)}')
-        if key == "theta":
-            numbers = real_numbers(item, key) if isinstance(item, str) else _listed(item)
-            fields[key] = tuple(real_number(number, key) for number in numbers)
-        elif key == "features":
-            names = item.split(",") if isinstance(item, str) else _listed(item)
-            fields[key] = tuple(_text(name, key).strip() for name in names)
-        else:
-            fields[key] = folder / _text(item, key) if key in _FILES else _text(item, key)
-    if not any(key in fields for key in _FILES):
-        raise InputError(f"A problem given as a table needs one of {', '.join(_FILES)}.")
-    source = Source(**fields)
-    problem = source.build(GaussianNoise(), registry)
-    return Choice(problem, problem.name, source.identity(registry))

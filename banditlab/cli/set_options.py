@@ -1,0 +1,44 @@
+"""The options that say where the actions come from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from banditlab.cli.flags import flag
+from banditlab.text import real_numbers
+
+if TYPE_CHECKING:
+    from banditlab.files.source import Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetOptions:
+    """Where the actions come from."""
+
+    problem: Annotated[str | None, flag("SPEC", "A built-in problem.  [default: cube]")] = None
+    vertices: Annotated[Path | None, flag("FILE", "A polytope: one point a row.")] = None
+    halfspaces: Annotated[
+        Path | None, flag("FILE", "A polytope: a row a1,...,ad,b means a.x <= b.")
+    ] = None
+    theta: Annotated[str | None, flag("0.3,0.9", "The true reward vector of a polytope.")] = None
+    catalog: Annotated[Path | None, flag("FILE", "A table of items.")] = None
+    reward: Annotated[str | None, flag("COLUMN", "The catalogue's ratings.")] = None
+    features: Annotated[
+        list[str] | None, flag("A,B", "Its features.  [default: the numeric columns]")
+    ] = None
+    label: Annotated[str | None, flag("COLUMN", "Its names.  [default: the first text column]")] = (
+        None
+    )
+
+    def source(self) -> "Source":
+        """Return the problem's source, with the lists split."""
+        import csv
+
+        from banditlab.files.source import Source
+
+        features = None
+        if self.features:
+            rows = csv.reader(self.features, skipinitialspace=True)
+            features = tuple(name.strip() for row in rows for name in row if name.strip())
+        theta = None if self.theta is None else tuple(real_numbers(self.theta, "Each of --theta"))
+        return Source(**{**vars(self), "features": features, "theta": theta}, flag="--")

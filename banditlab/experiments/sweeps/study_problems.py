@@ -1,0 +1,38 @@
+"""A study's problems: specs, and tables that name a file."""
+
+from pathlib import Path
+from typing import Any
+
+from banditlab.errors import InputError
+from banditlab.experiments.sweeps.choices import Choice, as_list, as_text
+from banditlab.files.source import Source
+from banditlab.registry import Registry
+from banditlab.text import real_number, real_numbers, suggest
+
+_FILES = ("vertices", "halfspaces", "catalog")
+PROBLEM_KEYS = (*_FILES, "theta", "reward", "features", "label")
+
+
+def read_problem(value: object, folder: Path, registry: Registry) -> Choice:
+    """Return one of a study's problems, under its own noise. Paths start from `folder`."""
+    if not isinstance(value, dict):
+        source = Source(problem=as_text(value, "A problem's spec"))
+        problem, factory = source.build(None, registry), registry.problem(str(value))
+        return Choice(problem, problem.name, source.identity(registry), (factory,))
+    fields: dict[str, Any] = {}
+    for key, item in value.items():
+        if key not in PROBLEM_KEYS:
+            raise InputError(f'A problem has no key "{key}". {suggest(key, PROBLEM_KEYS)}')
+        if key == "theta":
+            numbers = real_numbers(item, key) if isinstance(item, str) else as_list(item)
+            fields[key] = tuple(real_number(number, key) for number in numbers)
+        elif key == "features":
+            names = item.split(",") if isinstance(item, str) else as_list(item)
+            fields[key] = tuple(as_text(name, key).strip() for name in names)
+        else:
+            fields[key] = folder / as_text(item, key) if key in _FILES else as_text(item, key)
+    if not any(key in fields for key in _FILES):
+        raise InputError(f"A problem given as a table needs one of {', '.join(_FILES)}.")
+    source = Source(**fields)
+    problem = source.build(None, registry)
+    return Choice(problem, problem.name, source.identity(registry))
