@@ -115,6 +115,7 @@ def normalise(problem: Problem) -> Problem:
         f"Normalised into the unit ball by dividing {' and '.join(changes)}. Gaps, regret, budget "
         f"and noise count in units of {length * size:.6g} of your reward."
     )
+    ends = problem.rating_range
     return evolve(
         problem,
         decision_set=decision_set,
@@ -123,6 +124,7 @@ def normalise(problem: Problem) -> Problem:
         action_scale=problem.action_scale * length,
         own_features=own_features,
         reward_scale=problem.reward_scale * length * size,
+        rating_range=ends and (ends[0] / (length * size), ends[1] / (length * size)),
     )
 
 

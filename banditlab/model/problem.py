@@ -50,6 +50,8 @@ class Problem:
     reward_scale: float = field(default=1.0, kw_only=True)
     """A gap, a regret or a budget times this is in the reward's own units."""
     fit: Fit | None = field(default=None, kw_only=True)
+    rating_range: tuple[float, float] | None = field(default=None, kw_only=True)
+    """The lowest and highest rating, which fakes give, in the means' units. By default ±1."""
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.decision_set, DecisionSet):
@@ -62,6 +64,10 @@ class Problem:
                 f"theta has {plural(len(self.theta), 'number')}, but the actions have "
                 f"{self.decision_set.dim}."
             )
+        if self.rating_range is not None:
+            ends = finite_array(self.rating_range, "rating_range", 1)
+            if len(ends) != 2 or ends[0] >= ends[1]:
+                raise InputError("rating_range must be (low, high) with low < high.")
 
     @cached_property
     def best(self) -> Vector:

@@ -2,10 +2,18 @@
 
 from banditlab.noise.models import (
     BernoulliNoise,
+    ClickNoise,
     GaussianNoise,
     NoNoise,
     StudentNoise,
     UniformNoise,
 )
 
-__all__ = ["BernoulliNoise", "GaussianNoise", "NoNoise", "StudentNoise", "UniformNoise"]
+__all__ = [
+    "BernoulliNoise",
+    "ClickNoise",
+    "GaussianNoise",
+    "NoNoise",
+    "StudentNoise",
+    "UniformNoise",
+]

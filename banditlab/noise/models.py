@@ -46,6 +46,31 @@ class BernoulliNoise:
 
 
 @frozen
+class ClickNoise:
+    """Rewards of low or high, such as no click and a click.
+
+    `sigma` is the scale that learners assume. By default it is the largest, (high − low)/2.
+    """
+
+    low: float = field(default=-1.0, validator=between(-1e12, 1e12))
+    high: float = field(default=1.0, validator=between(-1e12, 1e12))
+    sigma: float | None = field(default=None, validator=between(0, 1e12))
+
+    def __attrs_post_init__(self) -> None:
+        if self.low >= self.high:
+            raise InputError(f"low must be below high = {self.high}, not {self.low}.")
+
+    @property
+    def scale(self) -> float:
+        return (self.high - self.low) / 2 if self.sigma is None else self.sigma
+
+    def totals(self, means: Vector, counts: Counts, rng: np.random.Generator) -> Vector:
+        rates = np.clip((means - self.low) / (self.high - self.low), 0, 1)
+        clicks = binomials(counts, rates, rng)
+        return clicks * float(self.high) + (counts - clicks) * float(self.low)
+
+
+@frozen
 class NoNoise:
     """Every reward equals its mean."""
 

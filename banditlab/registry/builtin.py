@@ -11,6 +11,7 @@ def banditlab_noise_models() -> dict[str, type[NoiseModel]]:
     return {
         "gaussian": noise.GaussianNoise,
         "bernoulli": noise.BernoulliNoise,
+        "clicks": noise.ClickNoise,
         "none": noise.NoNoise,
         "uniform": noise.UniformNoise,
         "student": noise.StudentNoise,
