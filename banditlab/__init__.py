@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from banditlab.engine.simulation import simulate
     from banditlab.errors import InputError, PluginError
     from banditlab.experiments import (
+        attack,
         audit,
         breakdown,
         build_basis,
@@ -55,6 +56,7 @@ __all__ = [
     "VertexPolytope",
     "View",
     "adapt",
+    "attack",
     "audit",
     "breakdown",
     "build_basis",
@@ -73,7 +75,16 @@ _HOMES = {
     "engine.scenario": ["Result"],
     "engine.simulation": ["simulate"],
     "errors": ["InputError", "PluginError"],
-    "experiments": ["audit", "breakdown", "build_basis", "compare", "read_results", "run", "sweep"],
+    "experiments": [
+        "attack",
+        "audit",
+        "breakdown",
+        "build_basis",
+        "compare",
+        "read_results",
+        "run",
+        "sweep",
+    ],
     "files": ["fit_catalog"],
     "geometry": ["Catalog", "HalfspacePolytope", "VertexPolytope"],
     "noise": ["GaussianNoise"],

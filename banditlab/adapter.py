@@ -3,15 +3,17 @@
 import copy
 import operator
 from collections.abc import Callable
-from typing import ClassVar, Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, cast, runtime_checkable
 
 import numpy as np
 from attrs import frozen
 
 from banditlab.arrays import Matrix, Vector
+from banditlab.capabilities import ChoosesFromOffers
 from banditlab.errors import InputError
 from banditlab.geometry import Catalog, list_vertices
 from banditlab.limits import MAX_STEPPED_HORIZON
+from banditlab.model.environment import DecisionSet
 from banditlab.model.plugin_errors import call, fault
 from banditlab.model.protocols import Learner, Policy
 from banditlab.model.values import Outcome, Plan, Setting
@@ -21,10 +23,10 @@ __all__ = ["Selector", "adapt"]
 
 @runtime_checkable
 class Selector(Protocol):
-    """An ordinary bandit policy over a fixed list of arms."""
+    """An ordinary bandit policy over a list of arms."""
 
     def select(self, arms: Matrix, /) -> int:
-        """Return the index of the arm to play. The arms are the same in every round."""
+        """Return the index of the arm to play. On offers, the arms are this round's."""
 
     def update(self, arm: int, reward: float, /) -> None:
         """Learn the reward of the arm with that index."""
@@ -54,29 +56,66 @@ class Adapted:
     max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
 
     def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
-        actions, given = setting.decision_set, self.policy
-        # Every row of a catalogue, repeats too, so that an index means what it does to its owner.
-        listed = actions.features if isinstance(actions, Catalog) else None
-        arms = list_vertices(actions, "An adapted policy") if listed is None else listed
-        if isinstance(given, Selector) and not isinstance(given, type):
-            return _Policy(copy.deepcopy(given), arms, self.private)
-        return _Policy(given(arms, rng), arms, self.private)
+        arms = _listed(setting.decision_set)
+        return _Policy(self._selector(arms, rng), arms, self.private)
+
+    def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
+        return _Chooser(lambda offer: self._selector(offer, rng), self.private)
+
+    def _selector(self, arms: Matrix, rng: np.random.Generator) -> Selector:
+        given = self.policy
+        is_made = isinstance(given, Selector) and not isinstance(given, type)
+        selector = copy.deepcopy(given) if is_made else cast(Any, given)(arms, rng)
+        if not isinstance(selector, Selector):
+            raise fault(selector, "needs the methods select(arms) and update(arm, reward).")
+        return selector
+
+
+def _listed(actions: DecisionSet) -> Matrix:
+    # Every row of a catalogue, repeats too, so that an index means what it does to its owner.
+    if isinstance(actions, Catalog):
+        return actions.features
+    return list_vertices(actions, "An adapted policy")
+
+
+def _select(selector: Selector, arms: Matrix) -> int:
+    choice = call(selector, selector.select, arms)
+    if not (isinstance(choice, int | np.integer) and 0 <= choice < len(arms)):
+        raise fault(selector, f"selected {choice!r}; return an index from 0 to {len(arms) - 1}.")
+    return operator.index(choice)
+
+
+class _Chooser:
+    """Makes the policy from the first offer. That same array then holds each round's offer."""
+
+    def __init__(self, make: Callable[[Matrix], Selector], private: bool) -> None:
+        self._make, self.private = make, private
+        self._selector: Selector | None = None
+        self._arms: Matrix = np.zeros(0)
+        self._arm = 0
+
+    def choose(self, offer: Matrix) -> int:
+        if self._arms.shape != offer.shape:
+            self._arms = np.empty_like(offer)
+        self._arms[:] = offer
+        if self._selector is None:
+            self._selector = self._make(self._arms)
+        self._arm = _select(self._selector, self._arms)
+        return self._arm
+
+    def observe_one(self, action: Vector, reward: float) -> None:
+        assert self._selector is not None
+        call(self._selector, self._selector.update, self._arm, reward)
 
 
 class _Policy:
     def __init__(self, selector: Selector, arms: Matrix, private: bool) -> None:
-        if not isinstance(selector, Selector):
-            raise fault(selector, "needs the methods select(arms) and update(arm, reward).")
         self._selector, self._arms = selector, arms
         self._support = arms if private else None
         self._arm = 0
 
     def plan(self) -> Plan:
-        choice = call(self._selector, self._selector.select, self._arms)
-        if not (isinstance(choice, int | np.integer) and 0 <= choice < len(self._arms)):
-            last = len(self._arms) - 1
-            raise fault(self._selector, f"selected {choice!r}; return an index from 0 to {last}.")
-        self._arm = operator.index(choice)
+        self._arm = _select(self._selector, self._arms)
         return Plan.single(self._arms[self._arm], 1, self._support)
 
     def observe(self, outcome: Outcome) -> None:

@@ -1,6 +1,7 @@
 """The built-in problems. Each lies in the unit ball and has one best vertex."""
 
 import math
+from functools import partial
 
 import numpy as np
 from attrs import field, frozen
@@ -8,12 +9,13 @@ from attrs import field, frozen
 from banditlab.arrays import Vector
 from banditlab.errors import InputError
 from banditlab.geometry import Hypercube, Matchings, Subsets, VertexPolytope
-from banditlab.limits import MAX_DIM, MAX_POINTS, MAX_SEED
+from banditlab.geometry.offers import FreshActions
+from banditlab.limits import MAX_DIM, MAX_POINTS, MAX_SEED, MAX_VERTICES
 from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import Fit, Problem, ProblemFactory
 from banditlab.validators import between
 
-__all__ = ["Assignment", "Cube", "Fit", "ProblemFactory", "Simplex", "Sphere", "TopK"]
+__all__ = ["Assignment", "Cube", "Fit", "Fresh", "ProblemFactory", "Simplex", "Sphere", "TopK"]
 
 _MOST_NUMBERS = 20 * MAX_POINTS
 
@@ -57,9 +59,12 @@ class Sphere:
             raise InputError(f"dim times points must be at most {_MOST_NUMBERS:,}.")
 
     def build(self, noise: NoiseModel) -> Problem:
-        rng = np.random.default_rng(self.seed)
+        return self._instance(noise, np.random.default_rng(self.seed))
+
+    def _instance(self, noise: NoiseModel, rng: np.random.Generator) -> Problem:
         vectors = _unit(rng.standard_normal((self.points + 1, self.dim)))
-        return Problem(VertexPolytope(vectors[1:]), vectors[0], noise, name="sphere")
+        redraw = partial(self._instance, noise)
+        return Problem(VertexPolytope(vectors[1:]), vectors[0], noise, name="sphere", redraw=redraw)
 
 
 @frozen
@@ -88,3 +93,15 @@ class Assignment:
         distances = np.abs(np.subtract.outer(places, places)).ravel()
         theta = _unit(distances.mean() - distances)
         return Problem(Matchings(self.n), theta, noise, name="assignment")
+
+
+@frozen
+class Fresh:
+    """Offers new arms in each round, uniform in the cube, with θ on its diagonal."""
+
+    dim: int = field(default=5, validator=between(1, MAX_DIM))
+    arms: int = field(default=20, validator=between(2, MAX_VERTICES))
+
+    def build(self, noise: NoiseModel) -> Problem:
+        theta, offers = _unit(np.ones(self.dim)), FreshActions(self.dim, self.arms)
+        return Problem(Hypercube(self.dim), theta, noise, name="fresh", offers=offers)

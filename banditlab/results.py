@@ -1,5 +1,6 @@
 """What the results of all commands have in common."""
 
+import importlib
 from typing import Protocol, TypeAlias
 
 __all__ = ["Row", "Tabular"]
@@ -15,3 +16,13 @@ class Tabular(Protocol):
 
     def to_dict(self) -> dict[str, object]:
         """Return what `--format json` prints."""
+
+
+class Displayed:
+    """Makes a result show as its report in a notebook."""
+
+    __slots__ = ()
+
+    def _repr_html_(self) -> str:
+        # Reports stand above the results, so only a notebook's call may load them.
+        return str(importlib.import_module("banditlab.report.formats").to_html(self))

@@ -74,6 +74,8 @@ def python_surface():
         yield label
         if inspect.isfunction(value):
             yield from _parameters(label, value)
+        elif name == "Feedback":  # only handed on, from the engine to `pull`
+            continue
         elif inspect.isclass(value) and value.__module__.startswith("banditlab"):
             is_protocol = getattr(value, "_is_protocol", False)
             if not (is_protocol or issubclass(value, Exception)) and _is_made_by_users(

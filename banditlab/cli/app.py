@@ -12,7 +12,18 @@ from typing import Annotated
 
 import typer
 
-from banditlab.cli import audit, basis, breakdown, check, compare, listing, report, run, sweep
+from banditlab.cli import (
+    attack,
+    audit,
+    basis,
+    breakdown,
+    check,
+    compare,
+    listing,
+    report,
+    run,
+    sweep,
+)
 from banditlab.cli.flags import with_option_groups
 from banditlab.cli.output import say
 from banditlab.errors import BanditlabError, BanditlabWarning, InputError
@@ -24,6 +35,7 @@ _UsageError: type[Exception] = typer.BadParameter.__mro__[1]
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _COMMANDS: dict[str, Callable[..., int]] = {
     "run": run.command,
+    "attack": attack.command,
     "compare": compare.command,
     "breakdown": breakdown.command,
     "audit": audit.command,

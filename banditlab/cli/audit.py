@@ -2,11 +2,10 @@
 
 from banditlab.cli.options import (
     AdversaryOption,
-    BudgetOption,
+    BudgetOptions,
     Format,
     FormatOption,
     LearnerOption,
-    PlayOptions,
     PluginsOption,
     experiment,
 )
@@ -18,21 +17,18 @@ def command(
     *,
     learner: LearnerOption = "sbe:constants=paper",
     adversary: AdversaryOption = "none",
-    budget: BudgetOption = "1e4",
     where: SetOptions,
-    play: PlayOptions,
+    play: BudgetOptions,
     plugins: PluginsOption = None,
     form: FormatOption = Format.table,
 ) -> int:
     """Check a learner's stated guarantees on real runs."""
-    from banditlab.engine.scenario import read_budget
     from banditlab.experiments import audit
 
     result = deliver(
         lambda progress: audit(
             learner=learner,
             adversary=adversary,
-            budget=read_budget(budget),
             progress=progress,
             **experiment(where, play, plugins),
         ),

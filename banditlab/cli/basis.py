@@ -7,7 +7,7 @@ from typer import Option
 from banditlab.cli.options import (
     Format,
     FormatOption,
-    PlotOption,
+    PlotOptions,
     PluginsOption,
     registry_with,
 )
@@ -23,7 +23,7 @@ def command(
     where: SetOptions,
     plugins: PluginsOption = None,
     form: FormatOption = Format.table,
-    plot: PlotOption = None,
+    plot: PlotOptions,
 ) -> int:
     """Fit an ellipsoid inside a decision set."""
     from banditlab.experiments import BasisResult, build_basis

@@ -1,12 +1,15 @@
 """`banditlab breakdown`."""
 
+from typing import Annotated
+
+from banditlab.cli.flags import flag
 from banditlab.cli.options import (
-    AdversaryOption,
+    EffortOption,
     Format,
     FormatOption,
     LearnerOption,
     PlayOptions,
-    PlotOption,
+    PlotOptions,
     PluginsOption,
     experiment,
 )
@@ -17,20 +20,22 @@ from banditlab.cli.set_options import SetOptions
 def command(
     *,
     learner: LearnerOption = "sbe",
-    adversary: AdversaryOption = "targeted",
+    adversary: Annotated[str | None, flag("SPEC", "The adversary.  [default: search]")] = None,
+    effort: EffortOption = 1,
     where: SetOptions,
     play: PlayOptions,
     plugins: PluginsOption = None,
     form: FormatOption = Format.table,
-    plot: PlotOption = None,
+    plot: PlotOptions,
 ) -> int:
-    """Find the least budget that breaks a learner."""
+    """Find how small a budget breaks a learner."""
     from banditlab.experiments import breakdown
 
     deliver(
         lambda progress: breakdown(
             learner=learner,
             adversary=adversary,
+            effort=effort,
             progress=progress,
             **experiment(where, play, plugins),
         ),

@@ -5,11 +5,11 @@ from typing import Annotated
 from typer import Option
 
 from banditlab.cli.options import (
-    BudgetOption,
+    BudgetOptions,
+    EffortOption,
     Format,
     FormatOption,
-    PlayOptions,
-    PlotOption,
+    PlotOptions,
     PluginsOption,
     experiment,
 )
@@ -21,27 +21,26 @@ def command(
     *,
     learner: Annotated[
         list[str] | None,
-        Option(metavar="SPEC", help="Repeatable.  [default: those that play in blocks]"),
+        Option(metavar="SPEC", help="Repeatable.  [default: all that are quick enough]"),
     ] = None,
     adversary: Annotated[
-        list[str] | None, Option(metavar="SPEC", help="Repeatable.  [default: all]")
+        list[str] | None, Option(metavar="SPEC", help="Repeatable.  [default: all, and a search]")
     ] = None,
-    budget: BudgetOption = "1e4",
+    effort: EffortOption = 1,
     where: SetOptions,
-    play: PlayOptions,
+    play: BudgetOptions,
     plugins: PluginsOption = None,
     form: FormatOption = Format.table,
-    plot: PlotOption = None,
+    plot: PlotOptions,
 ) -> int:
-    """Rank learners by their worst case over adversaries."""
-    from banditlab.engine.scenario import read_budget
+    """Rank learners by the worst attack on each."""
     from banditlab.experiments import compare
 
     result = deliver(
         lambda progress: compare(
             learners=learner or (),
             adversaries=adversary or (),
-            budget=read_budget(budget),
+            effort=effort,
             progress=progress,
             **experiment(where, play, plugins),
         ),

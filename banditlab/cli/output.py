@@ -3,10 +3,9 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from banditlab.cli.options import Format
+from banditlab.cli.options import Axes, Format, PlotOptions
 from banditlab.text import printable
 
 if TYPE_CHECKING:
@@ -23,24 +22,29 @@ def say(message: str) -> None:
     print(printable(message).replace("\n", " "), file=sys.stderr)
 
 
-def deliver(work: "Callable[[Progress | None], R]", form: Format, plot: Path | None = None) -> R:
+def deliver(
+    work: "Callable[[Progress | None], R]", form: Format, drawing: PlotOptions | None = None
+) -> R:
     """Do a command's work under a progress bar, then print the result, then plot it."""
-    from banditlab.report import save_plot, show, to_csv, to_json
+    from banditlab import report
     from banditlab.report.plots import check_plot_path
 
-    if plot:
-        check_plot_path(plot)
+    if drawing and drawing.plot:
+        check_plot_path(drawing.plot)
     # Whatever a plugin prints must not end up inside the JSON.
     with _progress_bar() as progress, redirect_stdout(sys.stderr):
         result = work(progress)
     try:
         if form == Format.table:
-            show(result)
+            report.show(result)
         else:
-            sys.stdout.write(to_json(result) if form == Format.json else to_csv(result))
+            sys.stdout.write(getattr(report, f"to_{form}")(result))
+        if form == Format.csv:  # which has no place for them
+            for note in getattr(result, "notes", ()):
+                say(f"Note: {note}")
     finally:  # a closed pipe must not cost the plot
-        if plot:
-            save_plot(result, plot)
+        if drawing and drawing.plot:
+            report.save_plot(result, drawing.plot, linear=drawing.axes == Axes.linear)
     return result
 
 

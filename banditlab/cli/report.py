@@ -8,7 +8,7 @@ from typer import Argument
 from banditlab.cli.options import (
     Format,
     FormatOption,
-    PlotOption,
+    PlotOptions,
 )
 from banditlab.cli.output import deliver
 
@@ -17,7 +17,7 @@ def command(
     *,
     results: Annotated[Path, Argument(metavar="RESULTS.db", help="The results file.")],
     form: FormatOption = Format.table,
-    plot: PlotOption = None,
+    plot: PlotOptions,
 ) -> int:
     """Show a sweep's results, grouped by what varies."""
     from banditlab.experiments import read_results

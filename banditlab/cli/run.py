@@ -2,12 +2,11 @@
 
 from banditlab.cli.options import (
     AdversaryOption,
-    BudgetOption,
+    BudgetOptions,
     Format,
     FormatOption,
     LearnerOption,
-    PlayOptions,
-    PlotOption,
+    PlotOptions,
     PluginsOption,
     experiment,
 )
@@ -19,22 +18,19 @@ def command(
     *,
     learner: LearnerOption = "sbe",
     adversary: AdversaryOption = "none",
-    budget: BudgetOption = "1e4",
     where: SetOptions,
-    play: PlayOptions,
+    play: BudgetOptions,
     plugins: PluginsOption = None,
     form: FormatOption = Format.table,
-    plot: PlotOption = None,
+    plot: PlotOptions,
 ) -> int:
     """Play one learner against one adversary."""
-    from banditlab.engine.scenario import read_budget
     from banditlab.experiments import run
 
     deliver(
         lambda progress: run(
             learner=learner,
             adversary=adversary,
-            budget=read_budget(budget),
             progress=progress,
             **experiment(where, play, plugins),
         ),

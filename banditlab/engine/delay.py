@@ -1,25 +1,52 @@
-"""Holding any attack back."""
+"""Holding any attack to a window of rounds."""
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
+from banditlab.errors import InputError
 from banditlab.limits import MAX_HORIZON
+from banditlab.model.plugin_errors import expect
 from banditlab.model.protocols import Adversary
 from banditlab.model.values import Attack, View
 from banditlab.text import whole_number
 
 
-def _round(value: float) -> int:
+def _start(value: float) -> int:
     return whole_number(value, "start", 1, MAX_HORIZON)
+
+
+def _stop(value: float | None) -> int | None:
+    return None if value is None else whole_number(value, "stop", 0, MAX_HORIZON)
 
 
 @frozen
 class Delayed:
-    """An adversary that is first asked in round `start`. In a spec: `sniper:start=1e5`."""
+    """An adversary that attacks only from round `start` to round `stop`, both included.
+
+    In a spec: `sniper:start=1e5,stop=2e5`.
+    """
 
     adversary: Adversary
-    start: int = field(converter=_round)
+    start: int = field(default=1, converter=_start)
+    stop: int | None = field(default=None, converter=_stop)
+
+    def __attrs_post_init__(self) -> None:
+        if self.stop is not None and self.stop < self.start - 1:
+            raise InputError(f"stop = {self.stop} comes before start = {self.start}.")
 
     def attack(self, view: View) -> Attack:
         if view.round < self.start:
             return Attack.idle(self.start - view.round)
-        return self.adversary.attack(view)
+        if self.stop is None:
+            return self.adversary.attack(view)
+        left = self.stop - view.round + 1
+        if left < 1:
+            return Attack.idle(view.rounds_left)
+        attack = expect(Attack, self.adversary, self.adversary.attack, view)
+        rounds = view.plan_rounds_left if attack.rounds is None else attack.rounds
+        reusable = attack.reusable and min(attack.reusable, left)
+        return evolve(attack, rounds=min(rounds, left), reusable=reusable)
+
+
+def undelayed(component: object) -> object:
+    """Return a component without any window around it."""
+    return undelayed(component.adversary) if isinstance(component, Delayed) else component

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from banditlab.arrays import Vector
+from banditlab.arrays import Counts, Vector
 from banditlab.model.values import Plan
 
 _MOST_COUNTED = 20_000
@@ -34,6 +34,15 @@ class Tally:
             # A learner that never repeats itself must not fill the memory.
             ranked = sorted(((n, key) for key, n in self._counts.items()), reverse=True)
             self._counts = {key: n for n, key in ranked[: _MOST_COUNTED // 2]}
+
+    def plays(self, keys: list[bytes]) -> Counts:
+        """Return how often each of these actions was played."""
+        return np.array([self._counts.get(key, 0) for key in keys], dtype=np.int64)
+
+    @property
+    def leader(self) -> bytes:
+        """The key of the most played action, which is empty before any play."""
+        return self._leader[1]
 
     @property
     def lead(self) -> int:

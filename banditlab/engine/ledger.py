@@ -57,16 +57,31 @@ def weak_block(
 def strong_block(
     rounds: int, chances: Vector, shifts: Vector, ledger: Ledger, rng: np.random.Generator
 ) -> tuple[Counts, Vector]:
-    """Return each action's plays and summed shifts, when a round costs the shift of its action.
+    """Return each action's plays and summed shifts, when a round costs the shift of its action."""
+    counts = multinomial(rounds, chances, rng)
+    return counts, _paid_for(counts, np.abs(shifts), ledger, rng) * shifts
+
+
+def fakes_block(
+    rounds: int, chances: Vector, shares: Vector, ledger: Ledger, rng: np.random.Generator
+) -> tuple[Counts, Counts]:
+    """Return each action's plays and fakes, when each play is faked with its action's share."""
+    counts = multinomial(rounds, chances, rng)
+    wanted = binomials(counts, shares, rng)
+    # Past 2⁵³ a double does not hold every count, and must not round above the one wanted.
+    paid = _paid_for(wanted, np.ones(len(counts)), ledger, rng)
+    return counts, np.minimum(paid.astype(np.int64), wanted)
+
+
+def _paid_for(counts: Counts, costs: Vector, ledger: Ledger, rng: np.random.Generator) -> Vector:
+    """Charge for plays that come in a random order, and return how many the budget covered.
 
     To find the play that empties the budget, give every play a uniform time stamp. The earlier
     half of any window then holds a Binomial(count, ½) of each action's plays, and we bisect.
     """
-    counts = multinomial(rounds, chances, rng)
-    costs = np.abs(shifts)
     if counts @ costs <= ledger.left:
         ledger.charge(float(counts @ costs))
-        return counts, counts * shifts
+        return counts.astype(np.float64)
     window = np.where(costs > 0, counts, 0)
     corrupted = np.zeros_like(counts)
     halves = np.full(len(counts), 0.5)
@@ -78,4 +93,5 @@ def strong_block(
             ledger.charge(float(earlier @ costs))
             corrupted += earlier
             window = window - earlier
-    return counts, (corrupted + ledger.empty(float(window @ costs)) * window) * shifts
+    paid: Vector = corrupted + ledger.empty(float(window @ costs)) * window
+    return paid

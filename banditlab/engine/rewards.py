@@ -1,28 +1,68 @@
 """Drawing the uncorrupted rewards."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from banditlab.arrays import Counts, Vector
 from banditlab.capabilities import AdditiveNoise, offers
-from banditlab.model.environment import NoiseModel
 from banditlab.model.plugin_errors import call, fault
-from banditlab.noise import BernoulliNoise
+from banditlab.model.problem import Problem
+from banditlab.noise import BernoulliNoise, ClickNoise
 
 _LONGEST_TAPE = 2**16
 _ONCE = np.ones(1, dtype=np.int64)
 
 
-class Rewards:
-    """One run's noise. Single rounds and stretches read one tape, so they see the same draws."""
+class Tape:
+    """Draws made ahead, one a round, so that every way to play single rounds sees the same ones."""
 
-    def __init__(self, noise: NoiseModel, rng: np.random.Generator) -> None:
-        self._noise = noise
-        self._rng = rng
-        self._additive = noise if offers(noise, AdditiveNoise) else None
-        self.binary = isinstance(noise, BernoulliNoise)
-        self.taped = self.binary or self._additive is not None
-        self._tape: Vector = np.zeros(0)
+    def __init__(self, draw: Callable[[int], Vector]) -> None:
+        self._draw = draw
+        self._values: Vector = np.zeros(0)
         self._read = 0
+
+    def ahead(self, most: int) -> Vector:
+        """Return, without using them up, the draws of between one and `most` coming rounds."""
+        if self._read == len(self._values):
+            self._values = self._draw(min(max(2 * len(self._values), 256), _LONGEST_TAPE))
+            self._read = 0
+        return self._values[self._read : self._read + most]
+
+    def skip(self, count: int) -> None:
+        """Mark that many draws as used."""
+        self._read += count
+
+    def next(self) -> float:
+        """Use one draw."""
+        draw = float(self.ahead(1)[0])
+        self._read += 1
+        return draw
+
+
+def rating_ends(problem: Problem) -> tuple[float, float]:
+    """Return the lowest and the highest rating."""
+    if isinstance(problem.noise, ClickNoise):
+        return float(problem.noise.low), float(problem.noise.high)
+    if isinstance(problem.noise, BernoulliNoise) or problem.rating_range is None:
+        return -1.0, 1.0
+    return float(problem.rating_range[0]), float(problem.rating_range[1])
+
+
+class Rewards:
+    """One run's noise."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._noise = noise = problem.noise
+        self._rng = rng
+        self.ends = low, high = rating_ends(problem)
+        self.two_valued = isinstance(noise, BernoulliNoise | ClickNoise)
+        self.tape: Tape | None = None
+        """None for noise that cannot be drawn before its mean is known."""
+        if self.two_valued:
+            self.tape = Tape(lambda count: rng.uniform(low, high, count))
+        elif offers(noise, AdditiveNoise):
+            self.tape = Tape(lambda n: self._checked(call(noise, noise.draws, n, rng), n))
 
     def totals(self, means: Vector, counts: Counts) -> Vector:
         """Return the summed rewards of a block."""
@@ -31,32 +71,13 @@ class Rewards:
 
     def one(self, mean: float) -> float:
         """Return the reward of one round."""
-        if not self.taped:
+        if self.tape is None:
             return float(self.totals(np.array([mean]), _ONCE)[0])
-        draw = float(self.ahead(1)[0])
-        self._read += 1
-        if self.binary:
-            return 1.0 if draw < mean else -1.0
-        return mean + draw
-
-    def ahead(self, most: int) -> Vector:
-        """Return, without using them up, the draws of between one and `most` coming rounds."""
-        if self._read == len(self._tape):
-            length = min(max(2 * len(self._tape), 256), _LONGEST_TAPE)
-            if self._additive is None:
-                self._tape = self._rng.uniform(-1, 1, length)
-            else:
-                draws = call(self._noise, self._additive.draws, length, self._rng)
-                self._tape = self._checked(draws, length)
-            self._read = 0
-        return self._tape[self._read : self._read + most]
-
-    def skip(self, count: int) -> None:
-        """Mark that many draws as used."""
-        self._read += count
+        draw = self.tape.next()
+        return self.ends[draw < mean] if self.two_valued else mean + draw
 
     def _checked(self, values: Vector, length: int) -> Vector:
-        numbers = call(self._noise, np.ascontiguousarray, values, np.float64)
+        numbers = call(self._noise, np.array, values, np.float64)
         if numbers.shape != (length,) or not np.isfinite(numbers).all():
             raise fault(self._noise, f"did not return {length} finite numbers, as was asked.")
         return numbers

@@ -1,44 +1,19 @@
 """What is played, and what comes of it."""
 
-from collections.abc import Iterable
-from typing import Literal, TypeAlias, get_args
+from typing import Unpack
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from banditlab.arrays import Counts, Vector
 from banditlab.capabilities import Claim, Epoch, LimitsHorizon
 from banditlab.errors import InputError
-from banditlab.limits import MAX_HORIZON, MAX_STEPPED_HORIZON
+from banditlab.limits import MAX_STEPPED_HORIZON
 from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Adversary, Learner
-from banditlab.model.values import Threat
-from banditlab.text import brief, exact, real_number, suggest, whole_number
-
-Engine: TypeAlias = Literal["blocks", "rounds"]
-
-DEFAULT_HORIZON = 10**6
-DEFAULT_BUDGET = 1e4
-
-
-def read_horizon(value: object) -> int:
-    """Return a horizon as an exact integer, or refuse it."""
-    return whole_number(value, "The horizon", 1, MAX_HORIZON)
-
-
-def read_budget(value: object) -> float:
-    """Return a budget as a float, or refuse it."""
-    budget = real_number(value, "The budget")
-    if budget < 0:
-        raise InputError(f"The budget must be 0 or more, not {value}.")
-    return budget + 0.0
-
-
-def read_choice(value: object, name: str, choices: tuple[str, ...]) -> None:
-    """Refuse a value that is not one of the choices."""
-    if value not in choices:
-        raise InputError(f'There is no {name} called "{value}". {suggest(str(value), choices)}')
+from banditlab.model.terms import Terms, read_terms
+from banditlab.text import brief, exact
 
 
 @frozen(eq=False)
@@ -48,15 +23,12 @@ class Scenario:
     problem: Problem
     learner: Learner
     adversary: Adversary | None
-    horizon: int = field(converter=read_horizon)
-    budget: float = field(converter=read_budget)
-    threat: Threat = "weak"
-    engine: Engine = "blocks"
+    terms: Terms = field(converter=read_terms)
     audited: bool = False
+    traced: bool = True
+    """Whether to record the epochs of a policy that has them."""
 
     def __attrs_post_init__(self) -> None:
-        read_choice(self.threat, "threat", get_args(Threat))
-        read_choice(self.engine, "engine", get_args(Engine))
         if not isinstance(self.problem, Problem):
             raise InputError(f"The problem must be a Problem, not {self.problem!r}.")
         require_kind(self.learner, Learner, "a learner", "start(setting, rng)")
@@ -64,18 +36,40 @@ class Scenario:
         if self.adversary is not None:
             require_kind(self.adversary, Adversary, "an adversary", "attack(view)")
 
+    @property
+    def horizon(self) -> int:
+        return int(self.terms["horizon"])
 
-def check_reach(components: Iterable[object], horizon: int, engine: Engine = "blocks") -> None:
-    """Refuse a horizon that something which works in every round would never reach."""
-    limits = [(type(c).__name__, c.max_horizon) for c in components if isinstance(c, LimitsHorizon)]
-    if engine == "rounds":
-        limits.append(("The rounds engine", MAX_STEPPED_HORIZON))
-    for name, limit in limits:
-        if horizon > limit:
-            raise InputError(
-                f"{name} works in every round, so its horizon is at most {brief(limit)}, "
-                f"not {exact(horizon)}."
-            )
+    @property
+    def budget(self) -> float:
+        return self.terms["budget"]
+
+    @property
+    def has_offers(self) -> bool:
+        """Whether the actions change from round to round."""
+        return self.problem.offers is not None or self.terms["offer"] is not None
+
+    def under(self, **terms: Unpack[Terms]) -> "Scenario":
+        """Return the same scenario with some other terms."""
+        return evolve(self, terms={**self.terms, **terms})
+
+    def check_reach(self) -> None:
+        """Refuse a horizon that something which works in every round would never reach."""
+        limits = [
+            (type(component).__name__, component.max_horizon)
+            for component in (self.learner, self.problem.noise)
+            if isinstance(component, LimitsHorizon)
+        ]
+        if self.terms["engine"] == "rounds":
+            limits.append(("The rounds engine", MAX_STEPPED_HORIZON))
+        if self.has_offers:
+            limits.append(("A problem with offers", MAX_STEPPED_HORIZON))
+        for name, limit in limits:
+            if self.horizon > limit:
+                raise InputError(
+                    f"{name} works in every round, so its horizon is at most {brief(limit)}, "
+                    f"not {exact(self.horizon)}."
+                )
 
 
 def require_kind(component: object, protocol: type, kind: str, method: str) -> None:
@@ -103,7 +97,10 @@ class Result:
     regret: float
     spent: float
     final_gap: float
-    """The true gap of the learner's favourite at the end: 0 if that is a best action."""
+    """The true gap of the learner's favourite at the end: 0 if that is a best action.
+
+    On offers it is the median gap in the last tenth of the run, or in its last 10,000 rounds.
+    """
     favourite: Vector
     """In the user's own coordinates."""
     item: str | None

@@ -1,96 +1,116 @@
 """One run, from its seed to its result."""
 
+import itertools
+from collections.abc import Iterator
+from typing import Unpack
+
 import numpy as np
 
 from banditlab.capabilities import (
+    ChoosesFromOffers,
     Claim,
     Epoch,
     Evidence,
     GivesNotes,
+    PlaysOffers,
     StatesClaims,
     StatesScale,
     TracesEpochs,
     offers,
 )
+from banditlab.engine.instances import instance_of
+from banditlab.engine.match import Match
 from banditlab.engine.referee import Referee
-from banditlab.engine.scenario import (
-    DEFAULT_BUDGET,
-    DEFAULT_HORIZON,
-    Engine,
-    Result,
-    Scenario,
-    check_reach,
-)
+from banditlab.engine.scenario import Result, Scenario
+from banditlab.engine.ways.offers import play_offers
 from banditlab.errors import InputError
-from banditlab.geometry.scaling import as_given, normalise
+from banditlab.geometry.scaling import as_given
 from banditlab.limits import MAX_SEED
 from banditlab.model.plugin_errors import call, fault
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Adversary, Learner, Policy
-from banditlab.model.values import Setting, Threat
+from banditlab.model.terms import Terms, takes
+from banditlab.model.values import Setting
 from banditlab.text import whole_number
 
 _MOST_EPOCHS = 1_000
 _PLANS_TO_JUDGE = 100
 
 
+@takes(Terms)
 def simulate(
     problem: Problem,
     learner: Learner,
     adversary: Adversary | None = None,
     *,
-    horizon: float = DEFAULT_HORIZON,
-    budget: float = DEFAULT_BUDGET,
-    threat: Threat = "weak",
     seed: int = 0,
-    engine: Engine = "blocks",
+    **terms: Unpack[Terms],
 ) -> Result:
-    """Play one run of `horizon` rounds. The result depends on the arguments alone.
+    """Play one run. The result depends on the arguments alone.
 
     A problem outside the unit ball is normalised first, and the result's notes say how.
     """
-    scenario = Scenario(problem, learner, adversary, horizon, budget, threat, engine)
+    scenario = Scenario(problem, learner, adversary, terms)
     return play(scenario, whole_number(seed, "The seed", 0, 2 * MAX_SEED - 1))
 
 
 def play(scenario: Scenario, seed: int) -> Result:
     """Play a scenario once."""
-    learner = scenario.learner
-    problem, policy, referee = _begin(scenario, seed)
-    ledger, regret = referee.ledger, referee.regret
-    tracer = policy if offers(policy, TracesEpochs) else None
-    epochs: list[Epoch] = []
-    while regret.rounds < scenario.horizon:
-        plan = referee.next_plan()
-        if tracer is None or len(epochs) == _MOST_EPOCHS:
-            referee.play_plan()
-            referee.play_stretches()
-            continue
-        details = dict(call(learner, tracer.epoch_details))
-        rounds, spent, lost = regret.rounds, ledger.spent, regret.total
-        referee.play_plan()
-        rounds, spent, lost = regret.rounds - rounds, ledger.spent - spent, regret.total - lost
-        epochs.append(Epoch(rounds, int(plan.rounds), spent, lost, details))
+    match, setting, own, offers_seed = _begin(scenario, seed)
+    learner, problem = scenario.learner, match.problem
+    policy: object
+    epochs: tuple[Epoch, ...] = ()
+    if problem.offers is None:
+        policy = start_policy(learner, setting, own)
+        _require_claims(scenario, policy)
+        referee = Referee(match, policy)
+        epochs = tuple(_play_plans(match, referee, policy))
+        favourite = referee.favourite()
+        final_gap = float(problem.gaps(favourite[np.newaxis])[0])
+    else:
+        policy = start_chooser(learner, setting, own)
+        _require_claims(scenario, policy)
+        rng = np.random.default_rng(offers_seed)
+        favourite, final_gap = play_offers(match, policy, problem.offers, rng)
 
-    favourite = referee.favourite()
-    own, item = as_given(problem, favourite)
+    regret, spent = match.regret.total, match.ledger.spent
+    given, item = as_given(problem, favourite)
     notes = call(learner, policy.notes) if offers(policy, GivesNotes) else ()
     claims: tuple[Claim, ...] = ()
     if scenario.audited and offers(policy, StatesClaims):
-        evidence = Evidence(problem, regret.total, ledger.spent, tuple(epochs))
+        evidence = Evidence(problem, regret, spent, epochs)
         claims = tuple(call(learner, list, call(learner, policy.claims, evidence)))
     return Result(
         seed=seed,
-        regret=regret.total,
-        spent=ledger.spent,
-        final_gap=float(problem.gaps(favourite[np.newaxis])[0]),
-        favourite=own,
+        regret=regret,
+        spent=spent,
+        final_gap=final_gap,
+        favourite=given,
         item=item,
-        curve=regret.curve(),
-        epochs=tuple(epochs),
+        curve=match.regret.curve(),
+        epochs=epochs,
         notes=(*problem.notes, *notes),
         claims=claims,
     )
+
+
+def _play_plans(match: Match, referee: Referee, policy: Policy) -> Iterator[Epoch]:
+    """Play to the horizon, and yield the first plans of a policy that traces them."""
+    ledger, regret = match.ledger, match.regret
+    tracer = policy if match.scenario.traced and offers(policy, TracesEpochs) else None
+    for number in itertools.count():
+        if regret.rounds == match.scenario.horizon:
+            return
+        plan = referee.next_plan()
+        if tracer is None or number >= _MOST_EPOCHS:
+            referee.play_plan()
+            referee.play_alone()
+            continue
+        details = dict(call(match.scenario.learner, tracer.epoch_details))
+        rounds, spent, lost = regret.rounds, ledger.spent, regret.total
+        referee.play_plan()
+        rounds, spent, lost = regret.rounds - rounds, ledger.spent - spent, regret.total - lost
+        yield Epoch(rounds, int(plan.rounds), spent, lost, details)
 
 
 def start_policy(learner: Learner, setting: Setting, rng: np.random.Generator) -> Policy:
@@ -102,24 +122,52 @@ def start_policy(learner: Learner, setting: Setting, rng: np.random.Generator) -
     return policy
 
 
+def start_chooser(
+    learner: Learner, setting: Setting, rng: np.random.Generator
+) -> ChoosesFromOffers:
+    """Start a learner on offers, or say that it needs a fixed set."""
+    if not offers(learner, PlaysOffers):
+        raise InputError(
+            f"{type(learner).__name__} needs a fixed set of actions, and cannot choose from offers."
+        )
+    policy = call(learner, learner.start_offers, setting, rng)
+    if not isinstance(policy, ChoosesFromOffers):
+        raise fault(
+            learner,
+            f"returned {type(policy).__name__} from start_offers; return an object with choose, "
+            "observe_one and private.",
+        )
+    return policy
+
+
 def plays_in_blocks(problem: Problem, learner: Learner) -> bool:
     """Tell whether any of a learner's first plans is longer than one round."""
-    _, _, referee = _begin(Scenario(problem, learner, None, 10 * _PLANS_TO_JUDGE, 0), 0)
-    for _ in range(_PLANS_TO_JUDGE):
+    scenario = Scenario(problem, learner, None, {"horizon": 10 * _PLANS_TO_JUDGE})
+    if scenario.has_offers:
+        return False
+    match, setting, own, _ = _begin(scenario, 0)
+    referee = Referee(match, start_policy(learner, setting, own))
+    for _plan in range(_PLANS_TO_JUDGE):
         if referee.next_plan().rounds > 1:
             return True
         referee.play_plan()
     return False
 
 
-def _begin(scenario: Scenario, seed: int) -> tuple[Problem, Policy, Referee]:
-    check_reach([scenario.learner, scenario.problem.noise], scenario.horizon, scenario.engine)
-    problem = call(scenario.problem.decision_set, normalise, scenario.problem)
-    own, adversary, draws, noise = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(4))
+def _begin(
+    scenario: Scenario, seed: int
+) -> tuple[Match, Setting, np.random.Generator, np.random.SeedSequence]:
+    """Return a run's state, what its learner is told, the learner's stream and the offers' seed."""
+    scenario.check_reach()
+    *streams, offers_seed, instance_seed = np.random.SeedSequence(seed).spawn(6)
+    problem = instance_of(scenario, instance_seed)
+    own, *others = map(np.random.default_rng, streams)
     scale = problem.noise.scale if isinstance(problem.noise, StatesScale) else 1.0
     setting = Setting(problem.decision_set, scenario.horizon, scale)
-    policy = start_policy(scenario.learner, setting, own)
+    return Match(scenario, problem, *others), setting, own, offers_seed
+
+
+def _require_claims(scenario: Scenario, policy: object) -> None:
     if scenario.audited and not offers(policy, StatesClaims):
         name = type(scenario.learner).__name__
         raise InputError(f"{name} states no claims, so there is nothing to audit.")
-    return problem, policy, Referee(scenario, problem, policy, (adversary, draws, noise))

@@ -1,6 +1,7 @@
 """One function for each command, and the results that they return."""
 
-from banditlab.engine.scenario import Curve, Engine
+from banditlab.engine.scenario import Curve
+from banditlab.experiments.attacking import AttackResult, attack
 from banditlab.experiments.auditing import AuditResult, Verdict, audit
 from banditlab.experiments.breaking import BreakdownResult, breakdown
 from banditlab.experiments.comparing import Cell, CompareResult, compare
@@ -12,9 +13,10 @@ from banditlab.experiments.setup import Setup
 from banditlab.experiments.sweeps.reading import Group, StoredResults, StoredRun, read_results
 from banditlab.experiments.sweeps.sweeping import SweepResult, sweep
 from banditlab.experiments.trials import Trial
-from banditlab.model.values import Threat
+from banditlab.model.terms import Engine, Threat
 
 __all__ = [
+    "AttackResult",
     "AuditResult",
     "Band",
     "BasisResult",
@@ -34,6 +36,7 @@ __all__ = [
     "Threat",
     "Trial",
     "Verdict",
+    "attack",
     "audit",
     "breakdown",
     "build_basis",

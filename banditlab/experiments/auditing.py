@@ -2,28 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from typing import Unpack
 
 import numpy as np
-from attrs import asdict, frozen
+from attrs import asdict, evolve, field, frozen
 
 from banditlab.capabilities import Claim
-from banditlab.engine.scenario import DEFAULT_BUDGET, DEFAULT_HORIZON, Engine, Scenario
-from banditlab.experiments.parallel.runner import Progress, Runner
+from banditlab.experiments.experiment import BudgetOptions, Experiment
 from banditlab.experiments.setup import (
-    DEFAULT_SEEDS,
     Setup,
     name_of,
-    problem_of,
-    seed_range,
-    setup_of,
 )
-from banditlab.experiments.trials import Trial, notes_of, play_trials, summary_of
-from banditlab.model.environment import NoiseModel
+from banditlab.experiments.trials import Trial, notes_of, summary_of
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
-from banditlab.model.values import Threat
-from banditlab.registry import Registry, default_registry
-from banditlab.results import Row
+from banditlab.model.terms import takes
+from banditlab.results import Displayed, Row
 
 
 @frozen
@@ -47,10 +41,10 @@ class Verdict:
 
 
 @frozen
-class AuditResult:
+class AuditResult(Displayed):
     """What `audit` found."""
 
-    setup: Setup
+    setup: Setup = field(repr=False)
     learner: str
     adversary: str
     budget: float
@@ -88,38 +82,24 @@ class AuditResult:
         }
 
 
+@takes(BudgetOptions)
 def audit(
     problem: Problem | ProblemFactory | str,
     learner: Learner | str,
     adversary: Adversary | str = "none",
-    *,
-    noise: NoiseModel | str | None = None,
-    horizon: float = DEFAULT_HORIZON,
-    budget: float = DEFAULT_BUDGET,
-    threat: Threat = "weak",
-    seeds: int = DEFAULT_SEEDS,
-    seed: int = 0,
-    engine: Engine = "blocks",
-    jobs: int | None = 1,
-    registry: Registry | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[BudgetOptions],
 ) -> AuditResult:
-    """Check the claims that a learner's policy states. The arguments are those of `run`."""
-    registry = registry or default_registry()
-    players = registry.learner(learner), registry.adversary(adversary)
-    truth = problem_of(problem, registry, noise)
-    scenario = Scenario(truth, *players, horizon, budget, threat, engine, audited=True)
-    setup = setup_of(scenario, seed_range(seed, seeds), registry)
-    with Runner(jobs, progress) as runner:
-        (trial,) = play_trials(runner, [scenario], setup.seeds)
+    """Check the claims that a learner's policy states."""
+    with Experiment(problem, options) as experiment:
+        scenario = evolve(experiment.scenario(learner, adversary), audited=True)
+        (trial,) = experiment.play(scenario)
     by_name: dict[str, list[Claim]] = {}
     for run in trial.runs:
         for claim in run.claims:
             by_name.setdefault(claim.name, []).append(claim)
-    names = name_of(learner, registry), name_of(adversary, registry)
-    return AuditResult(
-        setup, *names, scenario.budget, tuple(map(_verdict, by_name.values())), trial
-    )
+    names = name_of(learner, experiment.registry), name_of(adversary, experiment.registry)
+    verdicts = tuple(map(_verdict, by_name.values()))
+    return AuditResult(experiment.setup, *names, scenario.budget, verdicts, trial)
 
 
 def _verdict(claims: Sequence[Claim]) -> Verdict:

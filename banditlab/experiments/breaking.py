@@ -1,49 +1,56 @@
 """The price of breaking a learner."""
 
 import math
+from typing import Unpack
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
-from banditlab.engine.scenario import DEFAULT_HORIZON, Engine, Scenario
-from banditlab.experiments.parallel.runner import Progress, Runner
+from banditlab.engine.scenario import Scenario
+from banditlab.experiments.experiment import Experiment, Options
+from banditlab.experiments.search.cheapest import LEAST_BUDGET, cheapest_attacks
+from banditlab.experiments.search.worst import RUNS_A_SEARCH, Search, read_effort
 from banditlab.experiments.setup import (
-    DEFAULT_SEEDS,
     Setup,
     name_of,
-    problem_of,
-    seed_range,
-    setup_of,
 )
-from banditlab.experiments.trials import Trial, notes_of, play_trials, row_of, summary_of
-from banditlab.model.environment import NoiseModel
+from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
-from banditlab.model.values import Threat
-from banditlab.registry import Registry, default_registry
-from banditlab.results import Row
+from banditlab.model.terms import takes
+from banditlab.results import Displayed, Row
 
 _PRECISION = 1.02
-_LEAST_BUDGET = 1e-3
+_CHALLENGERS = 10
+_SEARCHED = "A price is the cheapest found, not a floor: a cheaper attack may exist."
+_NAMED = (
+    "A price is the cheapest found with the adversary named, not a floor. Name none to search for "
+    "cheaper attacks."
+)
 
 
 @frozen
-class BreakdownResult:
+class BreakdownResult(Displayed):
     """What `breakdown` found."""
 
-    setup: Setup
+    setup: Setup = field(repr=False)
     learner: str
     adversary: str
     budget: float | None
-    """The least budget that broke the learner: 0 if it fails unattacked, None if none did."""
+    """The cheapest found that broke the learner: 0 if it fails unattacked, None if none did."""
     trials: dict[float, Trial]
     """Every budget that was tried, from the least up."""
+    tried: int = 0
+    """How many attacks the search played. It is 0 where the adversary was named."""
+    warnings: tuple[str, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
-        notes = [*notes_of(self.trials.values()), *self.setup.notes]
+        notes = [*self.warnings, *notes_of(self.trials.values()), *self.setup.notes]
         found = self.budget
-        if found and any(not _broken(t) for budget, t in self.trials.items() if budget > found):
+        if found != 0:
+            notes.append(_SEARCHED if self.tried else _NAMED)
+        if found and any(not t.broken for budget, t in self.trials.items() if budget > found):
             notes.append("Some larger budgets do not break it: damage does not always rise.")
         return tuple(notes)
 
@@ -67,56 +74,90 @@ class BreakdownResult:
             "adversary": self.adversary,
             "budget": self.budget,
             "fails_unattacked": self.budget == 0,
+            "tried": self.tried,
             "curve": [{"budget": budget, **summary_of(t)} for budget, t in self.trials.items()],
             "notes": list(self.notes),
         }
 
 
+@takes(Options)
 def breakdown(
     problem: Problem | ProblemFactory | str,
     learner: Learner | str,
-    adversary: Adversary | str = "targeted",
+    adversary: Adversary | str | None = None,
     *,
-    noise: NoiseModel | str | None = None,
-    horizon: float = DEFAULT_HORIZON,
-    threat: Threat = "weak",
-    seeds: int = DEFAULT_SEEDS,
-    seed: int = 0,
-    engine: Engine = "blocks",
-    jobs: int | None = 1,
-    registry: Registry | None = None,
-    progress: Progress | None = None,
+    effort: float = 1.0,
+    **options: Unpack[Options],
 ) -> BreakdownResult:
-    """Find the least budget at which at least half the seeds end on a wrong action.
+    """Find how small a budget makes at least half the seeds end on a wrong action.
 
-    Damage need not rise with the budget, so this scans 0, 1, 3, 10, … up to the horizon, and then
-    narrows the first step that breaks the learner to 2%. The arguments are those of `run`.
+    With no adversary, it searches for the cheapest attack; `effort` is as for `attack`. Damage need
+    not rise with the budget, so it scans 0, 1, 3, 10, … up to the horizon, and then narrows the
+    first step that breaks the learner to 2%.
     """
-    registry = registry or default_registry()
-    players = registry.learner(learner), registry.adversary(adversary)
-    scenario = Scenario(problem_of(problem, registry, noise), *players, horizon, 0, threat, engine)
-    setup = setup_of(scenario, seed_range(seed, seeds), registry)
-    steps = [float(digit * 10**power) for power in range(19) for digit in (1, 3)]
-    scan = [0.0, *(step for step in steps if step < scenario.horizon), float(scenario.horizon)]
+    effort = read_effort(effort)
+    with Experiment(problem, options) as experiment:
+        best, search = _Prices(experiment, experiment.scenario(learner, adversary)), None
+        if adversary is None and not best.breaks(0):
+            experiment.runner.expect(round(4 * RUNS_A_SEARCH * effort))
+            search = Search(experiment, best.scenario, effort)
+            best = _cheapest(experiment, best.scenario, search)
+            adversary = best.scenario.adversary
+        best.play(best.scan if adversary is not None else [0.0])
+        price = best.price()
+    names = name_of(learner, experiment.registry), name_of(adversary, experiment.registry)
+    searched = (search.tried, tuple(search.crashes)) if search else (0, ())
+    return BreakdownResult(
+        experiment.setup, *names, price, dict(sorted(best.trials.items())), *searched
+    )
 
-    with Runner(jobs, progress) as runner:
 
-        def attempt(budgets: list[float]) -> dict[float, Trial]:
-            scenarios = [evolve(scenario, budget=budget) for budget in budgets]
-            return dict(zip(budgets, play_trials(runner, scenarios, setup.seeds), strict=True))
+class _Prices:
+    """One attack under many budgets, on the experiment's seeds."""
 
-        trials = attempt(scan)
-        high = next((budget for budget in scan if _broken(trials[budget])), None)
-        low = max(scan[scan.index(high) - 1], _LEAST_BUDGET) if high else 0.0
+    def __init__(self, experiment: Experiment, scenario: Scenario) -> None:
+        self._experiment, self.scenario = experiment, scenario
+        steps = [float(digit * 10**power) for power in range(19) for digit in (1, 3)]
+        horizon = scenario.horizon
+        self.scan = [0.0, *(step for step in steps if step < horizon), float(horizon)]
+        self.trials: dict[float, Trial] = {}
+
+    def play(self, budgets: list[float]) -> None:
+        new = [budget for budget in budgets if budget not in self.trials]
+        scenarios = [self.scenario.under(budget=budget) for budget in new]
+        self.trials |= zip(new, self._experiment.play(*scenarios), strict=True)
+
+    def breaks(self, budget: float) -> bool:
+        self.play([budget])
+        return self.trials[budget].broken
+
+    def price(self) -> float | None:
+        high = next(filter(self.breaks, self.scan), None)
+        low = max(self.scan[self.scan.index(high) - 1], LEAST_BUDGET) if high else 0.0
         while high and high > low * _PRECISION:
             middle = float(f"{math.sqrt(low * high):.3g}")
+            if self.scenario.terms["threat"] == "fakes":
+                middle = float(round(middle))
             if not low < middle < high:
                 break
-            trials |= attempt([middle])
-            low, high = (low, middle) if _broken(trials[middle]) else (middle, high)
-    names = name_of(learner, registry), name_of(adversary, registry)
-    return BreakdownResult(setup, *names, high, dict(sorted(trials.items())))
+            low, high = (low, middle) if self.breaks(middle) else (middle, high)
+        return high
 
 
-def _broken(trial: Trial) -> bool:
-    return 2 * trial.on_best <= len(trial.runs)
+def _cheapest(experiment: Experiment, scenario: Scenario, search: Search) -> _Prices:
+    """Price the search's choice, and any runner-up or member of the zoo that undercuts it."""
+    found = cheapest_attacks(search, scenario.horizon)[: search.times(_CHALLENGERS)]
+    rivals = [
+        evolve(scenario, adversary=each.adversary, traced=False)
+        for each in dict.fromkeys([*found, *search.zoo])
+    ]
+    best = _Prices(experiment, rivals.pop(0))
+    price = best.price() or math.inf
+    while rivals:
+        less = min(price / _PRECISION, scenario.horizon)
+        pairs = zip(rivals, experiment.attempt([r.under(budget=less) for r in rivals]), strict=True)
+        cheaper = {r: t.on_best for r, t in pairs if isinstance(t, Trial) and t.broken}
+        rivals = sorted(cheaper, key=cheaper.__getitem__)
+        if rivals and ((other := _Prices(experiment, rivals.pop(0))).price() or math.inf) < price:
+            best, price = other, other.price() or math.inf
+    return best

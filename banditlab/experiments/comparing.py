@@ -1,35 +1,32 @@
 """Every learner against every adversary, on the same seeds."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Unpack
 
-from attrs import frozen
+from attrs import field, frozen
 
 from banditlab.capabilities import LimitsHorizon
-from banditlab.engine.scenario import DEFAULT_BUDGET, DEFAULT_HORIZON, Engine, Scenario
 from banditlab.engine.simulation import plays_in_blocks
 from banditlab.errors import BanditlabError, InputError
+from banditlab.experiments.attacking import WORST_FOUND, worst_attack
+from banditlab.experiments.experiment import BudgetOptions, Experiment
 from banditlab.experiments.parallel.blas import one_thread
-from banditlab.experiments.parallel.runner import Progress, Runner
+from banditlab.experiments.search.worst import RUNS_A_SEARCH, read_effort
 from banditlab.experiments.setup import (
-    DEFAULT_SEEDS,
     Setup,
-    name_of,
-    problem_of,
-    seed_range,
-    setup_of,
+    named,
+    usable,
 )
-from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of, try_trials
-from banditlab.model.environment import NoiseModel
+from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of
+from banditlab.extras import has_extra
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
-from banditlab.model.values import Threat
-from banditlab.registry import Kind, Registry, default_registry
-from banditlab.results import Row
-
-T = TypeVar("T")
+from banditlab.model.terms import takes
+from banditlab.results import Displayed, Row
 
 _FIGURES = ("regret_mean", "regret_low", "regret_high", "spent", "best_share")
+# The longest horizons at which learners that adapt every round take part unasked.
+_COMPILED_REACH, _PLAIN_REACH = 10**5, 10**3
 
 
 @frozen
@@ -42,17 +39,24 @@ class Cell:
     error: str | None = None
     crashed: bool = False
     """Whether the error is a component's fault, rather than a pair that does not apply."""
+    searched: bool = False
+    """Whether the search found this attack, for this learner alone."""
 
 
 @frozen
-class CompareResult:
+class CompareResult(Displayed):
     """What `compare` found."""
 
-    setup: Setup
+    setup: Setup = field(repr=False)
     budget: float
     cells: tuple[Cell, ...]
     left_out: dict[str, str]
     """The installed components that were not taken by default, each with its reason."""
+    searched: bool = False
+    """Whether each learner's worst attack was searched for, as it is when none is named."""
+    missing: tuple[str, ...] = ()
+    """The learners among those left out."""
+    warnings: tuple[str, ...] = ()
 
     @property
     def ranking(self) -> tuple[Cell, ...]:
@@ -61,13 +65,17 @@ class CompareResult:
         for cell in self.cells:
             if cell.trial:
                 rows.setdefault(cell.learner, []).append((cell.trial.regret.mean, cell))
-        worst = [(-len(row), *max(row, key=lambda pair: pair[0])) for row in rows.values()]
+        worst = [
+            (-sum(not cell.searched for _, cell in row), *max(row, key=lambda pair: pair[0]))
+            for row in rows.values()
+        ]
         return tuple(cell for *_, cell in sorted(worst, key=lambda entry: entry[:2]))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
-        return (*notes_of(cell.trial for cell in self.cells if cell.trial), *self.setup.notes)
+        runs = notes_of(cell.trial for cell in self.cells if cell.trial)
+        return (*self.warnings, *[WORST_FOUND] * self.searched, *runs, *self.setup.notes)
 
     def rows(self) -> list[Row]:
         """Return one row a pair."""
@@ -77,6 +85,7 @@ class CompareResult:
                 "adversary": cell.adversary,
                 **(row_of(cell.trial) if cell.trial else dict.fromkeys(_FIGURES)),
                 "error": cell.error,
+                "searched": cell.searched,
             }
             for cell in self.cells
         ]
@@ -86,6 +95,7 @@ class CompareResult:
         return {
             **self.setup.to_dict(),
             "budget": self.budget,
+            "searched": self.searched,
             "cells": [_cell_dict(cell) for cell in self.cells],
             "ranking": [_cell_dict(cell) for cell in self.ranking],
             "left_out": self.left_out,
@@ -97,81 +107,71 @@ def _cell_dict(cell: Cell) -> dict[str, object]:
     figures = (
         summary_of(cell.trial) if cell.trial else dict.fromkeys(("regret", "spent", "best_share"))
     )
-    return {"learner": cell.learner, "adversary": cell.adversary, **figures, "error": cell.error}
+    names = {"learner": cell.learner, "adversary": cell.adversary}
+    return {**names, **figures, "error": cell.error, "searched": cell.searched}
 
 
+@takes(BudgetOptions)
 def compare(
     problem: Problem | ProblemFactory | str,
-    learners: Sequence[Learner | str] = (),
-    adversaries: Sequence[Adversary | str] = (),
+    learners: Sequence[Learner | str] | Mapping[str, Learner | str] = (),
+    adversaries: Sequence[Adversary | str] | Mapping[str, Adversary | str] = (),
     *,
-    noise: NoiseModel | str | None = None,
-    horizon: float = DEFAULT_HORIZON,
-    budget: float = DEFAULT_BUDGET,
-    threat: Threat = "weak",
-    seeds: int = DEFAULT_SEEDS,
-    seed: int = 0,
-    engine: Engine = "blocks",
-    jobs: int | None = 1,
-    registry: Registry | None = None,
-    progress: Progress | None = None,
+    effort: float = 1.0,
+    **options: Unpack[BudgetOptions],
 ) -> CompareResult:
     """Play every pair on the same seeds. A pair that cannot run gives its reason instead.
 
-    By default it takes every installed adversary, and every learner that plays in blocks. The
-    other arguments are those of `run`.
+    A mapping gives the components' labels. By default it takes every learner that is quick enough
+    for the horizon. With no adversaries it takes all that are installed, and also searches for each
+    learner's worst attack, as `attack` does with this `effort`.
     """
-    registry = registry or default_registry()
-    truth, left_out = problem_of(problem, registry, noise), dict[str, str]()
-    learners = [learners] if isinstance(learners, str) else learners
-    adversaries = [adversaries] if isinstance(adversaries, str) else adversaries
-    if not learners:
-        usable = _usable("learner", registry, left_out)
-        learners = [name for name in usable if _is_quick(truth, registry.learner(name))]
-        left_out |= {name: "adapts every round" for name in usable if name not in learners}
-    adversaries = adversaries or _usable("adversary", registry, left_out)
-    pairs = {
-        (row, column): Scenario(
-            truth, registry.learner(one), registry.adversary(other), horizon, budget, threat, engine
-        )
-        for row, one in _named(learners, registry)
-        for column, other in _named(adversaries, registry)
-    }
-    scenarios = list(pairs.values())
-    setup = setup_of(scenarios[0], seed_range(seed, seeds), registry)
-    with Runner(jobs, progress) as runner:
-        trials = try_trials(runner, scenarios, setup.seeds)
-    cells = tuple(
-        Cell(*names, trial)
-        if isinstance(trial, Trial)
-        else Cell(*names, None, str(trial), not isinstance(trial, InputError))
-        for names, trial in zip(pairs, trials, strict=True)
-    )
-    return CompareResult(setup, scenarios[0].budget, cells, left_out)
+    effort, searched = read_effort(effort), not adversaries
+    with Experiment(problem, options) as experiment:
+        registry, left_out = experiment.registry, dict[str, str]()
+        if not learners:
+            learners, left_out = _default_learners(experiment)
+        missing = tuple(left_out)
+        if searched:
+            adversaries, unusable = usable("adversary", registry)
+            left_out |= unusable
+        rows, columns = named(learners, registry), named(adversaries, registry)
+        pairs = {
+            (row, column): experiment.scenario(learner, adversary)
+            for row, learner in rows.items()
+            for column, adversary in columns.items()
+        }
+        searches = round(RUNS_A_SEARCH * effort) * len(rows) * searched
+        experiment.runner.expect(len(pairs) * len(experiment.seeds) + searches)
+        cells = [
+            Cell(*names, trial)
+            if isinstance(trial, Trial)
+            else Cell(*names, None, str(trial), not isinstance(trial, InputError))
+            for names, trial in zip(pairs, experiment.attempt([*pairs.values()]), strict=True)
+        ]
+        warnings: list[str] = []
+        for row, learner in rows.items() if searched else ():
+            played = {c.adversary: c.trial for c in cells if c.learner == row and c.trial}
+            if played:
+                scenario = experiment.scenario(learner, None)
+                found = worst_attack(experiment, scenario, row, effort, played)
+                warnings += [f"{row}: {warning}" for warning in found.warnings]
+                if found.adversary not in played:
+                    cells.append(Cell(row, found.adversary, found.attacked, searched=True))
+    budget, extras = experiment.terms["budget"], (searched, missing, tuple(warnings))
+    return CompareResult(experiment.setup, budget, tuple(cells), left_out, *extras)
 
 
-def _named(components: Iterable[T], registry: Registry) -> list[tuple[str, T]]:
-    """Name each component, numbering objects that would share a name."""
-    named: dict[str, T] = {}
-    for component in components:
-        name = base = name_of(component, registry)
-        copies = 1
-        while named.setdefault(name, component) is not component and not isinstance(component, str):
-            copies += 1
-            name = f"{base} #{copies}"
-    return list(named.items())
-
-
-def _usable(kind: Kind, registry: Registry, left_out: dict[str, str]) -> list[str]:
-    """Return the installed components that can be made from their name alone."""
-    usable = []
-    for name in dict.fromkeys(entry.name for entry in registry.entries if entry.kind == kind):
-        try:
-            registry.create(kind, name)
-            usable.append(name)
-        except InputError as error:
-            left_out[name] = str(error).rstrip(".")
-    return usable
+def _default_learners(experiment: Experiment) -> tuple[list[str], dict[str, str]]:
+    """Return the learners that take part unasked, and why each other does not."""
+    names, left_out = usable("learner", experiment.registry)
+    reach = _COMPILED_REACH if has_extra("fast") else _PLAIN_REACH
+    if experiment.setup.horizon > reach and not experiment.setup.has_offers:
+        slow = [
+            n for n in names if not _is_quick(experiment.problem, experiment.registry.learner(n))
+        ]
+        left_out |= dict.fromkeys(slow, "adapts every round")
+    return [name for name in names if name not in left_out], left_out
 
 
 def _is_quick(problem: Problem, learner: Learner) -> bool:

@@ -10,11 +10,11 @@ from banditlab.geometry import basis_of
 from banditlab.model.environment import DecisionSet
 from banditlab.model.protocols import BasisBuilder
 from banditlab.registry import Registry, default_registry
-from banditlab.results import Row
+from banditlab.results import Displayed, Row
 
 
 @frozen(eq=False)
-class BasisResult:
+class BasisResult(Displayed):
     """An ellipsoid E with E ⊆ D ⊆ ratio·E, in the set's own coordinates."""
 
     builder: str

@@ -1,32 +1,28 @@
 """One learner against one adversary, beside the same seeds unattacked."""
 
-from attrs import asdict, evolve, frozen
+from typing import Unpack
 
-from banditlab.engine.scenario import DEFAULT_BUDGET, DEFAULT_HORIZON, Engine, Result, Scenario
+from attrs import asdict, evolve, field, frozen
+
+from banditlab.engine.scenario import Result
+from banditlab.experiments.experiment import BudgetOptions, Experiment
 from banditlab.experiments.intervals import Interval
-from banditlab.experiments.parallel.runner import Progress, Runner
 from banditlab.experiments.setup import (
-    DEFAULT_SEEDS,
     Setup,
     name_of,
-    problem_of,
-    seed_range,
-    setup_of,
 )
-from banditlab.experiments.trials import Trial, notes_of, play_trials, summary_of
-from banditlab.model.environment import NoiseModel
+from banditlab.experiments.trials import Trial, notes_of, summary_of
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
-from banditlab.model.values import Threat
-from banditlab.registry import Registry, default_registry
-from banditlab.results import Row
+from banditlab.model.terms import takes
+from banditlab.results import Displayed, Row
 
 
 @frozen
-class RunResult:
+class RunResult(Displayed):
     """What `run` found."""
 
-    setup: Setup
+    setup: Setup = field(repr=False)
     learner: str
     adversary: str
     budget: float
@@ -80,35 +76,16 @@ class RunResult:
         }
 
 
+@takes(BudgetOptions)
 def run(
     problem: Problem | ProblemFactory | str,
     learner: Learner | str,
     adversary: Adversary | str = "none",
-    *,
-    noise: NoiseModel | str | None = None,
-    horizon: float = DEFAULT_HORIZON,
-    budget: float = DEFAULT_BUDGET,
-    threat: Threat = "weak",
-    seeds: int = DEFAULT_SEEDS,
-    seed: int = 0,
-    engine: Engine = "blocks",
-    jobs: int | None = 1,
-    registry: Registry | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[BudgetOptions],
 ) -> RunResult:
-    """Play `seeds` runs from `seed` on, with the adversary and without.
-
-    A string is read as a spec. `noise` replaces the problem's own. `jobs` is the number of
-    processes, or None for as many as pay off; it never changes the numbers. `progress` is told the
-    runs done and the runs in all.
-    """
-    registry = registry or default_registry()
-    players = registry.learner(learner), registry.adversary(adversary)
-    scenario = Scenario(
-        problem_of(problem, registry, noise), *players, horizon, budget, threat, engine
-    )
-    setup = setup_of(scenario, seed_range(seed, seeds), registry)
-    with Runner(jobs, progress) as runner:
-        trials = play_trials(runner, [scenario, evolve(scenario, adversary=None)], setup.seeds)
-    names = name_of(learner, registry), name_of(adversary, registry)
-    return RunResult(setup, *names, scenario.budget, *trials)
+    """Play some seeds with the adversary and without. A string is read as a spec."""
+    with Experiment(problem, options) as experiment:
+        scenario = experiment.scenario(learner, adversary)
+        trials = experiment.play(scenario, evolve(scenario, adversary=None))
+    names = name_of(learner, experiment.registry), name_of(adversary, experiment.registry)
+    return RunResult(experiment.setup, *names, scenario.budget, *trials)

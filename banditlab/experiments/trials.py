@@ -4,21 +4,28 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import fmean
 
-from attrs import field, frozen
+from attrs import frozen
 
 from banditlab.engine.scenario import Result, Scenario
 from banditlab.errors import BanditlabError
 from banditlab.experiments.intervals import Band, Interval, band_of, interval_of
 from banditlab.experiments.parallel.runner import Runner
+from banditlab.text import brief
 
 _MOST_NOTES = 20
 
 
-@frozen
+@frozen(repr=False)
 class Trial:
     """The runs of one scenario, in the order of their seeds."""
 
-    runs: tuple[Result, ...] = field(repr=False)
+    runs: tuple[Result, ...]
+
+    def __repr__(self) -> str:
+        regret = self.regret
+        return (
+            f"Trial(regret={brief(regret.mean)}, spent={brief(self.spent)}, seeds={regret.seeds})"
+        )
 
     @cached_property
     def regret(self) -> Interval:
@@ -39,6 +46,11 @@ class Trial:
     def best_share(self) -> float:
         """The share of seeds that did."""
         return self.on_best / len(self.runs)
+
+    @property
+    def broken(self) -> bool:
+        """Whether at least half the seeds ended on a wrong action."""
+        return 2 * self.on_best <= len(self.runs)
 
     @property
     def band(self) -> Band:

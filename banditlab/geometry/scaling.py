@@ -10,6 +10,7 @@ from banditlab.caching import remember
 from banditlab.capabilities import GivesHalfspaces, OffersLotteries, offers
 from banditlab.errors import InputError
 from banditlab.geometry.catalog import Catalog
+from banditlab.geometry.offers import ScaledOffers
 from banditlab.geometry.queries import list_vertices, listing
 from banditlab.model.environment import DecisionSet
 from banditlab.model.problem import Problem
@@ -124,6 +125,7 @@ def normalise(problem: Problem) -> Problem:
         action_scale=problem.action_scale * length,
         own_features=own_features,
         reward_scale=problem.reward_scale * length * size,
+        offers=problem.offers and ScaledOffers(problem.offers, length),
         rating_range=ends and (ends[0] / (length * size), ends[1] / (length * size)),
     )
 

@@ -4,7 +4,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from banditlab.arrays import Counts, Vector
+from banditlab.arrays import Counts, Matrix, Vector
 
 
 @runtime_checkable
@@ -31,3 +31,11 @@ class NoiseModel(Protocol):
 
     def totals(self, means: Vector, counts: Counts, rng: np.random.Generator, /) -> Vector:
         """Return, for each mean, the summed rewards of that many independent plays."""
+
+
+@runtime_checkable
+class MakesOffers(Protocol):
+    """The actions that are on offer in each round. They all lie in the problem's decision set."""
+
+    def draw(self, rounds: int, rng: np.random.Generator, /) -> Matrix:
+        """Return so many independent offers, as an array of shape (rounds, actions, dim)."""

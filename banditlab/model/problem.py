@@ -1,5 +1,6 @@
 """The truth about a bandit problem, which the engine and the adversary know."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Protocol, runtime_checkable
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from banditlab.arrays import Matrix, Vector, finite_array, read_only
 from banditlab.errors import InputError
-from banditlab.model.environment import DecisionSet, NoiseModel
+from banditlab.model.environment import DecisionSet, MakesOffers, NoiseModel
 from banditlab.noise import GaussianNoise
 from banditlab.text import plural
 
@@ -52,6 +53,12 @@ class Problem:
     fit: Fit | None = field(default=None, kw_only=True)
     rating_range: tuple[float, float] | None = field(default=None, kw_only=True)
     """The lowest and highest rating, which fakes give, in the means' units. By default ±1."""
+    offers: MakesOffers | None = field(default=None, kw_only=True, repr=False)
+    """Where the actions change in each round, what draws them."""
+    redraw: "Callable[[np.random.Generator], Problem] | None" = field(
+        default=None, kw_only=True, repr=False
+    )
+    """Draws a new instance, where each seed is to have its own. By default only θ is drawn."""
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.decision_set, DecisionSet):
@@ -64,6 +71,8 @@ class Problem:
                 f"theta has {plural(len(self.theta), 'number')}, but the actions have "
                 f"{self.decision_set.dim}."
             )
+        if not (self.offers is None or isinstance(self.offers, MakesOffers)):
+            raise InputError(f"{type(self.offers).__name__} needs a method draw(rounds, rng).")
         if self.rating_range is not None:
             ends = finite_array(self.rating_range, "rating_range", 1)
             if len(ends) != 2 or ends[0] >= ends[1]:

@@ -1,17 +1,15 @@
 """The values that pass between the engine and the components."""
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
 
 import numpy as np
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 from numpy.typing import ArrayLike
 
 from banditlab.arrays import Counts, Matrix, Vector, read_only
 from banditlab.model.environment import DecisionSet
 from banditlab.model.problem import Problem
-
-Threat: TypeAlias = Literal["weak", "strong"]
+from banditlab.model.terms import Threat
 
 _CERTAIN = read_only([1.0])
 
@@ -68,7 +66,7 @@ class View:
     threat: Threat
     budget_left: float
     plan: Plan
-    """The plan in force. A private draw appears as its support, with equal probabilities."""
+    """The plan in force. A private draw, or an offer, appears with equal probabilities."""
     last_outcome: Outcome | None
     """What the learner observed of its previous plan."""
     last_actions: Matrix | None
@@ -78,6 +76,12 @@ class View:
     favourite_rounds: int
     """For how many rounds, this one included, the favourite is certain to stay the same."""
     rng: np.random.Generator
+    max_shift: float = 1.0
+    """The largest shift that the engine allows. For fakes it is the length of the scale."""
+    recurring: bool = True
+    """Whether actions come up again. If not, the favourite is just the first action on offer."""
+    plan_rounds_left: int = Factory(lambda view: view.plan.rounds, takes_self=True)
+    """The rounds that remain of the plan, this one included."""
 
     @property
     def rounds_left(self) -> int:
@@ -89,18 +93,23 @@ class View:
 class Attack:
     """Add `corruption(actions)`, one shift a row, to the rewards of the coming rounds.
 
-    The engine holds shifts to [−1, 1]. By default the attack ends with the plan. Given `rounds`,
-    it lasts exactly that long, across plans, so `corruption` must be a pure function of any
-    actions. Long attacks make runs fast, because the adversary is not asked in between.
+    The engine holds shifts to the view's `max_shift`. By default the attack ends with the plan.
+    Given `rounds`, it lasts exactly that long, across plans, so `corruption` must be a pure
+    function of any actions. Long attacks make runs fast: the adversary is not asked in between.
     """
 
     corruption: Callable[[Matrix], ArrayLike]
     rounds: int | None = None
+    reusable: int | None = field(default=None, kw_only=True)
+    """A promise: for so many rounds, the adversary would answer this favourite with this attack.
+
+    Against a learner that plays a round at a time, the engine then need not ask again.
+    """
 
     @classmethod
-    def idle(cls, rounds: int | None = None) -> "Attack":
+    def idle(cls, rounds: int | None = None, *, reusable: int | None = None) -> "Attack":
         """Return the attack that changes nothing and costs nothing."""
-        return cls(lambda actions: np.zeros(len(actions)), rounds)
+        return cls(lambda actions: np.zeros(len(actions)), rounds, reusable=reusable)
 
 
 @frozen(eq=False)

@@ -67,7 +67,8 @@ class ClickNoise:
     def totals(self, means: Vector, counts: Counts, rng: np.random.Generator) -> Vector:
         rates = np.clip((means - self.low) / (self.high - self.low), 0, 1)
         clicks = binomials(counts, rates, rng)
-        return clicks * float(self.high) + (counts - clicks) * float(self.low)
+        totals: Vector = clicks * float(self.high) + (counts - clicks) * float(self.low)
+        return totals
 
 
 @frozen

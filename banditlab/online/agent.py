@@ -11,7 +11,7 @@ from attrs import frozen
 from banditlab.arrays import Vector, finite_array
 from banditlab.capabilities import LearnsAnytime, SavesState, offers
 from banditlab.engine.plan_checks import Inspector
-from banditlab.engine.scenario import DEFAULT_HORIZON, read_horizon, require_kind
+from banditlab.engine.scenario import require_kind
 from banditlab.engine.simulation import start_policy
 from banditlab.errors import InputError
 from banditlab.files.decoding import StrPath
@@ -19,6 +19,7 @@ from banditlab.limits import MAX_OPEN_DECISIONS, MAX_SEED
 from banditlab.model.environment import DecisionSet
 from banditlab.model.plugin_errors import call
 from banditlab.model.protocols import Learner
+from banditlab.model.terms import DEFAULT_HORIZON, read_horizon
 from banditlab.model.values import Outcome, Setting
 from banditlab.online.current_plan import CurrentPlan
 from banditlab.online.saving import (

@@ -26,4 +26,5 @@ def banditlab_problems() -> dict[str, type[ProblemFactory]]:
         "sphere": problems.Sphere,
         "topk": problems.TopK,
         "assignment": problems.Assignment,
+        "fresh": problems.Fresh,
     }

@@ -7,10 +7,11 @@ from typing import Literal, TypeAlias, get_type_hints
 import attrs
 from attrs import field, frozen
 
+from banditlab.caching import remember
 from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import ProblemFactory
 from banditlab.model.protocols import Adversary, BasisBuilder, Learner
-from banditlab.results import Row
+from banditlab.results import Displayed, Row
 
 Kind: TypeAlias = Literal["learner", "adversary", "noise", "basis", "problem"]
 
@@ -72,7 +73,7 @@ class Entry:
 
 
 @frozen
-class Listing:
+class Listing(Displayed):
     """The registered components, and the plugins that could not be used."""
 
     entries: tuple[Entry, ...]
@@ -104,6 +105,7 @@ class Listing:
         return {"components": components, "faults": list(self.faults)}
 
 
+@remember
 def options_of(component: type) -> tuple[Option, ...]:
     """Return the options of an attrs class or a dataclass. Other classes have none."""
     fields: list[tuple[str, str, object, object]] = []

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from types import NoneType
-from typing import cast
+from typing import Any, cast
 
 from banditlab.engine.delay import Delayed
 from banditlab.errors import BanditlabWarning, InputError
@@ -14,11 +14,14 @@ from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import ProblemFactory
 from banditlab.model.protocols import Adversary, BasisBuilder, Learner
 from banditlab.registry.discovery import DISTRIBUTION, entries_of, file_entries, installed_entries
-from banditlab.registry.entries import KINDS, Entry, Kind, Listing, Option, options_of
+from banditlab.registry.entries import KINDS, Entry, Kind, Listing, Option
 from banditlab.registry.specs import format_spec, format_value, members_of, parse_spec, read_value
+from banditlab.registry.writing import describe, entry_of, kind_held
 from banditlab.text import suggest
 
-_START = "start"
+LABEL = "label"
+COMMON_OPTIONS = {"learner": (LABEL,), "adversary": ("start", "stop", LABEL)}
+"""What any spec of a kind may give, unless its component has an option of the same name."""
 
 
 class Registry:
@@ -70,12 +73,12 @@ class Registry:
         name, texts = parse_spec(spec)
         entry = self._find(kind, name)
         options = {option.name: option for option in entry.options}
-        start = None
-        if kind == "adversary" and _START not in options:
-            start = texts.pop(_START, None)
+        common = [key for key in COMMON_OPTIONS.get(kind, ()) if key not in options]
+        window: dict[str, Any] = {key: texts.pop(key) for key in common if key in texts}
+        window.pop(LABEL, None)
         for key in texts:
             if key not in options:
-                known = [*options, *([_START] if kind == "adversary" else [])]
+                known = [*options, *common]
                 raise InputError(f'{name} has no option "{key}". {suggest(key, known)}')
         for option in options.values():
             if option.required and option.name not in texts:
@@ -83,7 +86,7 @@ class Registry:
         try:
             values = {key: self._read(options[key], text) for key, text in texts.items()}
             component = entry.component(**values)
-            return component if start is None else Delayed(component, cast(int, start))
+            return Delayed(component, **window) if window else component
         except Exception as error:
             # The validators of attrs put their message first, and the field after it.
             cause = error.args[0] if error.args else type(error).__name__
@@ -91,37 +94,14 @@ class Registry:
 
     def spec(self, component: object, *, defaults: bool = False) -> str:
         """Return a component's spec: with only the options that were changed, or with all."""
-        return format_spec(*self._describe(component, defaults))
+        return format_spec(*describe(component, self.entries, defaults))
 
     def entry_of(self, component: object) -> Entry | None:
         """Return the entry of a component's class, if it is registered."""
-        if isinstance(component, Delayed):
-            component = component.adversary
-        return next((e for e in self.entries if e.component is type(component)), None)
-
-    def _describe(self, component: object, defaults: bool) -> tuple[str, dict[str, str]]:
-        if isinstance(component, Delayed):
-            name, texts = self._describe(component.adversary, defaults)
-            return name, {**texts, _START: format_value(component.start)}
-        entry, texts = self.entry_of(component), {}
-        for option in options_of(type(component)):
-            text = self._write(option, getattr(component, option.attribute), defaults)
-            if defaults or option.required or text != self._write(option, option.default, defaults):
-                texts[option.name] = text
-        return entry.name if entry else type(component).__name__, texts
-
-    def _write(self, option: Option, value: object, defaults: bool) -> str:
-        if self.entry_of(value):
-            return self.spec(value, defaults=defaults)
-        if value is None and self._kind_held(option):
-            return ""  # "none" may be a component's name
-        # The default repr holds an address, which differs from one process to the next.
-        if type(value).__repr__ is object.__repr__:
-            return type(value).__name__
-        return getattr(value, "__name__", None) or format_value(value)
+        return entry_of(component, self.entries)
 
     def _read(self, option: Option, text: str) -> object:
-        kind = self._kind_held(option)
+        kind = kind_held(option, self.entries)
         if kind is None:
             return read_value(text, option.annotation, option.name)
         if NoneType in members_of(option.annotation) and (
@@ -129,12 +109,6 @@ class Registry:
         ):
             return None
         return self.create(kind, text)
-
-    def _kind_held(self, option: Option) -> Kind | None:
-        """Return the kind of component that an option holds, if its value is a spec."""
-        kinds = {info.protocol: kind for kind, info in KINDS.items()}
-        kinds |= {entry.component: entry.kind for entry in self.entries}
-        return next((kinds[m] for m in members_of(option.annotation) if m in kinds), None)
 
     def _claimants(self, kind: Kind, name: str) -> list[Entry]:
         return [entry for entry in self.entries if (entry.kind, entry.name) == (kind, name)]
@@ -150,6 +124,13 @@ class Registry:
                 + "".join(f" {failure}" for failure in self._failures)
             )
         return found[0]
+
+
+def label_of(spec: str, registry: Registry) -> str | None:
+    """Return the label that a spec asks reports to use."""
+    name, texts = parse_spec(spec)
+    own = (option.name for e in registry.entries if e.name == name for option in e.options)
+    return texts[LABEL] or None if LABEL in texts and LABEL not in own else None
 
 
 def _without_installed_copy(entries: list[Entry], path: Path) -> list[Entry]:

@@ -1,4 +1,4 @@
-"""Panels of curves with interval bands, on log axes."""
+"""Panels of curves with interval bands, on log or linear axes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,15 +9,14 @@ from attrs import frozen
 
 from banditlab.arrays import Vector
 from banditlab.errors import InputError
+from banditlab.report.styles import Style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Okabe and Ito's colours stay apart for colour-blind readers, and the dashes do in grey.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_DASHES = ("-", "--", "-.", ":")
 _MOST_PANELS = 24
+_FEW_POINTS = 50
 
 
 @frozen(eq=False)
@@ -29,6 +28,7 @@ class Line:
     mean: Vector
     low: Vector
     high: Vector
+    style: Style
 
 
 def literal(text: str) -> str:
@@ -37,10 +37,10 @@ def literal(text: str) -> str:
 
 
 def draw_panels(
-    panels: Mapping[str, Sequence[Line]], x_label: str, title: str, marker: str = ""
+    panels: Mapping[str, Sequence[Line]], x_label: str, title: str, linear: bool
 ) -> "Figure":
     """Return a figure with one panel a title, on shared axes and with one legend."""
-    from matplotlib.figure import Figure
+    from banditlab.report.canvas import Canvas
 
     if not any(panels.values()):
         raise InputError("There is nothing to plot: no run succeeded.")
@@ -52,29 +52,30 @@ def draw_panels(
     columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 4
     rows = math.ceil(len(panels) / columns)
     size = (5.6, 4.0) if len(panels) == 1 else (1.2 + 2.9 * columns, 1.2 + 2.6 * rows)
-    made = Figure(figsize=size, layout="constrained")
+    made = Canvas(figsize=size, layout="constrained")
     grid = made.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     labels = list(dict.fromkeys(line.label for lines in panels.values() for line in lines))
     handles = {}
     for axes, (name, lines) in zip(grid, panels.items(), strict=False):
         for line in lines:
-            style = labels.index(line.label)
-            colour = COLOURS[style % len(COLOURS)]
-            dashes = _DASHES[style % len(_DASHES)]
+            colour = line.style.colour
             (handles[line.label],) = axes.plot(
                 line.x,
                 line.mean,
                 color=colour,
-                linestyle=dashes,
-                marker=marker if len(line.x) > 1 else "o",
-                markersize=3,
+                linestyle=line.style.dashes,
+                linewidth=1.3,
+                marker=line.style.marker,
+                markersize=4.5,
+                markevery=0.12 if len(line.x) > _FEW_POINTS else None,
             )
             axes.fill_between(line.x, line.low, line.high, color=colour, alpha=0.18, linewidth=0)
         axes.set_title(literal(name), fontsize="medium", wrap=True)
         axes.grid(color="0.9", linewidth=0.6)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    _scale(grid[0], [line for lines in panels.values() for line in lines])
+    if not linear:
+        _scale(grid[0], [line for lines in panels.values() for line in lines])
     for axes in grid[len(panels) :]:
         axes.remove()
     for axes in grid[: len(panels)][-columns:]:

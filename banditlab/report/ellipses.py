@@ -7,15 +7,16 @@ import numpy as np
 from banditlab.arrays import Matrix
 from banditlab.errors import InputError
 from banditlab.experiments import BasisResult
-from banditlab.report.drawing import COLOURS, literal
+from banditlab.report.drawing import literal
+from banditlab.report.styles import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def draw_ellipses(result: BasisResult) -> "Figure":
+def draw_ellipses(result: BasisResult, linear: bool) -> "Figure":
     """Draw in the set's own coordinates or, for a flat set in more of them, along its two axes."""
-    from matplotlib.figure import Figure
+    from banditlab.report.canvas import Canvas
 
     dim, size = result.axes.shape
     if size != 2 and dim != 2:
@@ -32,14 +33,14 @@ def draw_ellipses(result: BasisResult) -> "Figure":
     outline = flat(np.array([result.decision_set.argmax(normal) for normal in normals]))
     inner, outer = (flat(result.center + s * circle @ result.axes) for s in (1, result.ratio))
 
-    made = Figure(figsize=(5.2, 5.2), layout="constrained")
+    made = Canvas(figsize=(5.2, 5.2), layout="constrained")
     axes = made.subplots()
     axes.fill(*outline.T, facecolor="0.92", edgecolor="0.2", label="decision set D")
-    axes.plot(*inner.T, color=COLOURS[0], label="inner ellipse E")
-    axes.plot(*outer.T, color=COLOURS[1], linestyle="--", label=f"{result.ratio:.3g}·E")
+    axes.plot(*inner.T, color=COLOURS[2], label="inner ellipse E")
+    axes.plot(*outer.T, color=COLOURS[0], linestyle="--", label=f"{result.ratio:.3g}·E")
     for axis in result.axes:
         ends = flat(np.array([result.center - axis, result.center + axis]))
-        axes.plot(*ends.T, color=COLOURS[0], linewidth=0.8, marker="o", markersize=3)
+        axes.plot(*ends.T, color=COLOURS[2], linewidth=0.8, marker="o", markersize=3)
     if result.lengths.max() < 50 * result.lengths.min():
         axes.set_aspect("equal", adjustable="datalim")
     names = ("x1", "x2") if size == 2 else ("along axis 1", "along axis 2")

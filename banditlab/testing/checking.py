@@ -9,7 +9,7 @@ from typing import Any, Literal
 from attrs import asdict, frozen
 
 from banditlab.adapter import Adapted
-from banditlab.capabilities import PlaysStretches, SavesState, offers
+from banditlab.capabilities import PlaysInLoop, PlaysStretches, SavesState, offers
 from banditlab.errors import InputError, PluginError
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.parallel.runner import Progress, Runner
@@ -17,7 +17,7 @@ from banditlab.model.environment import DecisionSet, NoiseModel
 from banditlab.model.problem import Problem
 from banditlab.registry import Entry, Kind, Registry, default_registry
 from banditlab.registry.entries import KINDS
-from banditlab.results import Row
+from banditlab.results import Displayed, Row
 from banditlab.testing import common_checks, mathematics
 from banditlab.testing.scenarios import CheckError, sample_policy
 from banditlab.text import suggest
@@ -49,7 +49,7 @@ class Check:
 
 
 @frozen
-class CheckResult:
+class CheckResult(Displayed):
     """The checks of some components."""
 
     checks: tuple[Check, ...]
@@ -174,7 +174,7 @@ def _checks(kind: Kind, component: object, registry: Registry, runner: Runner) -
         "works in a worker": lambda: common_checks.works_in_a_worker(kind, component, runner),
     }
     policy = sample_policy(component) if kind == "learner" and first.status == "passed" else None
-    if offers(policy, PlaysStretches):
+    if offers(policy, PlaysStretches) or offers(policy, PlaysInLoop):
         needing_runs["stretches match rounds"] = lambda: common_checks.stretches_match_rounds(
             component
         )

@@ -6,15 +6,15 @@ from types import SimpleNamespace
 from typing import get_args
 
 import numpy as np
-from attrs import evolve
 
-from banditlab.engine.delay import Delayed
-from banditlab.engine.scenario import Engine, Result, Scenario
+from banditlab.engine.delay import undelayed
+from banditlab.engine.scenario import Result, Scenario
 from banditlab.errors import InputError
 from banditlab.experiments.parallel.batches import RunOutcome, attempt
 from banditlab.experiments.parallel.runner import Runner
 from banditlab.limits import MAX_HORIZON
 from banditlab.model.protocols import Policy
+from banditlab.model.terms import Engine
 from banditlab.model.values import Outcome
 from banditlab.noise.sampling import multinomial
 from banditlab.online.saving import as_json_holds
@@ -40,12 +40,12 @@ def stretches_match_rounds(component: object) -> None:
     figures = []
     for engine in get_args(Engine):
         played = scenarios("learner", copy.deepcopy(component))
-        outcomes = [attempt((evolve(each, engine=engine, budget=100), 0)) for each in played]
+        outcomes = [attempt((each.under(engine=engine, budget=100), 0)) for each in played]
         figures.append([(o.regret, o.spent) for o in outcomes if isinstance(o, Result)])
     if len(figures[0]) != len(figures[1]) or not np.allclose(figures[0], figures[1]):
         raise CheckError(
-            "play_stretch and plan give different runs. Make the same choices from the same draws "
-            "in both, and give all plans the same support."
+            "Many rounds at once and single rounds differ. Make the same choices from the same "
+            "draws in both, and give all plans the same support."
         )
 
 
@@ -121,7 +121,7 @@ def works_in_a_worker(kind: Kind, component: object, runner: Runner) -> None:
 def options_round_trip(kind: Kind, component: object, registry: Registry) -> None:
     """The component's spec makes the same component."""
     if registry.entry_of(component) is None:
-        made = type(component.adversary if isinstance(component, Delayed) else component)
+        made = type(undelayed(component))
 
         def hook() -> Mapping[str, type]:
             return {made.__name__: made}

@@ -68,7 +68,12 @@ def _require_mean(samples: Vector, mean: float, count: int, what: str) -> None:
 
 def oracle_is_consistent(factory: ProblemFactory) -> None:
     """`argmax`, `runner_up` and `contains` describe one set."""
-    oracle = build_problem(factory, GaussianNoise()).decision_set
+    problem = build_problem(factory, GaussianNoise())
+    oracle = problem.decision_set
+    if problem.offers is not None:
+        for action in problem.offers.draw(3, np.random.default_rng(0)).reshape(-1, oracle.dim):
+            if not oracle.contains(action):
+                raise CheckError(f"It offers {point(action)}, which is not in its decision set.")
     directions = np.random.default_rng(0).standard_normal((40, oracle.dim))
     firsts = np.array([oracle.argmax(direction) for direction in directions])
     seconds = np.array([oracle.runner_up(direction) for direction in directions])

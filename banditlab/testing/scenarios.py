@@ -5,17 +5,19 @@ import hashlib
 from typing import Any, Literal
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
-from banditlab.arrays import Matrix
+from banditlab.arrays import Matrix, Vector
+from banditlab.capabilities import ChoosesFromOffers, PlaysOffers, offers
 from banditlab.engine.scenario import Scenario
 from banditlab.engine.simulation import plays_in_blocks
 from banditlab.errors import BanditlabError, InputError
 from banditlab.files.source import build_problem
 from banditlab.geometry import Catalog, Hypercube, VertexPolytope
+from banditlab.geometry.offers import FreshActions, random_items
 from banditlab.geometry.queries import checked_basis
 from banditlab.model.problem import Problem
-from banditlab.model.protocols import BasisBuilder, Learner, Policy
+from banditlab.model.protocols import Adversary, BasisBuilder, Learner, Policy
 from banditlab.model.values import Attack, Outcome, Plan, Setting, View
 from banditlab.noise import GaussianNoise
 from banditlab.registry import Kind
@@ -26,6 +28,8 @@ TRIANGLE = Problem(VertexPolytope(_CORNERS), [0.3, 0.8], name="an off-centre tri
 CUBE = Problem(Hypercube(3), [0.3, 0.5, 0.7], name="a cube")
 SIMPLEX = Problem(VertexPolytope(np.eye(3)), [0.1, 0.5, 0.8], name="a flat simplex")
 ITEMS = Problem(Catalog([*_CORNERS, [0.3, 0.4]]), [0.3, 0.8], name="a catalogue")
+SOME_ITEMS = evolve(ITEMS, offers=random_items(ITEMS.decision_set, 2))
+FRESH = evolve(CUBE, offers=FreshActions(3, 4))
 
 
 class CheckError(Exception):
@@ -48,8 +52,13 @@ class Witness:
             seen += basis.center.tobytes() + basis.axes.tobytes()
         return _WitnessPolicy(self.style, arms, rng, seen)
 
+    def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
+        return _WitnessPolicy(self.style, np.zeros(0), rng, b"")
+
 
 class _WitnessPolicy:
+    private = True
+
     def __init__(self, style: str, arms: Matrix, rng: np.random.Generator, seen: bytes) -> None:
         self._style, self._arms, self._rng = style, arms, rng
         self._digest = hashlib.sha256(seen)
@@ -62,6 +71,12 @@ class _WitnessPolicy:
 
     def observe(self, outcome: Outcome) -> None:
         self._digest.update(outcome.totals.tobytes())
+
+    def choose(self, offer: Matrix) -> int:
+        return int(self._rng.integers(len(offer)))
+
+    def observe_one(self, action: Vector, reward: float) -> None:
+        self._digest.update(np.append(action, reward).tobytes())
 
     def notes(self) -> list[str]:
         return [self._digest.hexdigest()]
@@ -78,22 +93,31 @@ class Heckler:
 def scenarios(kind: Kind, component: Any) -> list[Scenario]:
     """Return fresh scenarios that exercise a component."""
     if kind == "learner":
-        return [
-            Scenario(problem, component, Heckler(), _horizon(problem, component), 20)
+        played = [
+            _scenario(problem, component, Heckler(), _horizon(problem, component), 20)
             for problem in (TRIANGLE, CUBE, ITEMS)
         ]
+        on_offers = [_scenario(p, component, Heckler(), _SHORT, 20) for p in (FRESH, SOME_ITEMS)]
+        return played + on_offers if offers(component, PlaysOffers) else played
     if kind == "adversary":
         return [
-            Scenario(CUBE, Witness("lottery"), component, 400, 100, "strong"),
-            Scenario(TRIANGLE, Witness("single"), component, 200, 100),
-            Scenario(ITEMS, Witness("private"), component, 100, 50),
+            _scenario(CUBE, Witness("lottery"), component, 400, 100).under(threat="strong"),
+            _scenario(TRIANGLE, Witness("single"), component, 200, 100),
+            _scenario(ITEMS, Witness("private"), component, 100, 50),
+            _scenario(SOME_ITEMS, Witness(), component, 100, 50).under(threat="fakes"),
         ]
     if kind == "noise":
         problem = Problem(CUBE.decision_set, CUBE.theta, component, name=CUBE.name)
-        return [Scenario(problem, Witness(s), None, 100, 0) for s in ("lottery", "private")]
+        return [_scenario(problem, Witness(s), None, 100, 0) for s in ("lottery", "private")]
     if kind == "basis":
-        return [Scenario(p, Witness(builder=component), None, 1, 0) for p in (TRIANGLE, CUBE)]
-    return [Scenario(build_problem(component, GaussianNoise()), Witness(), None, 100, 0)]
+        return [_scenario(p, Witness(builder=component), None, 1, 0) for p in (TRIANGLE, CUBE)]
+    return [_scenario(build_problem(component, GaussianNoise()), Witness(), None, 100, 0)]
+
+
+def _scenario(
+    problem: Problem, learner: Learner, adversary: Adversary | None, horizon: int, budget: float
+) -> Scenario:
+    return Scenario(problem, learner, adversary, {"horizon": horizon, "budget": budget})
 
 
 def sample_policy(learner: Any, rng: np.random.Generator | None = None) -> Any:

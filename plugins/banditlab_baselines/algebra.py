@@ -1,4 +1,4 @@
-"""The array operations of the ridge rule, in NumPy. `compiled.py` has them as loops."""
+"""The array operations of the ridge rule, in NumPy. `overloads.py` has them as loops."""
 
 import numpy as np
 
@@ -38,3 +38,13 @@ def add_outer(rows: Matrix, left: Vector, right: Vector) -> None:
 def scale(values: Vector, factor: float) -> None:
     """Multiply in place."""
     values *= factor
+
+
+def dot(left: Vector, right: Vector) -> float:
+    """Return the inner product."""
+    return float(left @ right)
+
+
+def apply(state: Matrix, offer: Matrix, spare: Matrix, out: Matrix) -> None:
+    """Set out = state·offerᵀ. `spare` is scratch space, in the shape of offerᵀ."""
+    np.dot(state, offer.T, out=out)

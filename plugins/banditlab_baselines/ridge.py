@@ -1,25 +1,35 @@
 """The policies that share the ridge estimator."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from banditlab import Outcome, Plan
-from banditlab.arrays import Counts, Matrix, Vector, read_only
-from banditlab.capabilities import Stretch
-from banditlab.errors import BanditlabWarning
-from banditlab.extras import has_extra, install_command
+from banditlab.arrays import Matrix, Vector, read_only
+from banditlab.capabilities import Feedback, compiled
 from banditlab.limits import MAX_HORIZON
 from banditlab_baselines import rule as rules
-from banditlab_baselines.rule import Rule
+from banditlab_baselines.rule import Rivals, Rule
+from banditlab_baselines.shortlist import WORTH_A_SHORTLIST, Shortlist
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 _TIE_BREAK = 1e-10
-_WORTH_COMPILING = 10_000  # shorter runs end before Numba has loaded
-_LONG_RUN = 100_000
+
+
+def prior_state(arms: Matrix, regularisation: float, rng: np.random.Generator) -> Matrix:
+    """Return the state of some arms before any play."""
+    # A prior mean of almost 0 breaks ties between symmetric arms by chance, not by rounding.
+    prior = _TIE_BREAK * rng.standard_normal(arms.shape[1]) / math.sqrt(regularisation)
+    return np.vstack([arms.T / math.sqrt(regularisation), arms @ prior]).copy(order="C")
+
+
+def fast(loop: F, horizon: int) -> F:
+    """Return one of the rule's loops, compiled if that pays."""
+    helpers = rules.radius, rules.choose, rules.update
+    return compiled(loop, horizon, *helpers, overloads="banditlab_baselines.overloads")
 
 
 class Ridge:
@@ -29,9 +39,7 @@ class Ridge:
         self, arms: Matrix, regularisation: float, rule: Rule, rng: np.random.Generator
     ) -> None:
         self._arms, self._rule, self._rng = arms, rule, rng
-        # A prior mean of almost 0 breaks ties between symmetric arms by chance, not by rounding.
-        prior = _TIE_BREAK * rng.standard_normal(arms.shape[1]) / math.sqrt(regularisation)
-        self._state = np.vstack([arms.T / math.sqrt(regularisation), arms @ prior]).copy(order="C")
+        self._state = prior_state(arms, regularisation, rng)
         self._log_det = 0.0
         self._arm = 0
         self._column, self._long = np.empty(len(self._state)), np.empty(len(arms))
@@ -77,6 +85,7 @@ class Ridge:
 
     def _update(self, arm: int, count: float, reward: float) -> None:
         state, column = self._state, self._column
+        column[:] = state[:, arm]
         self._log_det += rules.update(
             self._rule, state, state[:-1], arm, count, reward, column, column[:-1], self._long
         )
@@ -106,53 +115,21 @@ class EveryRound(Ridge):
     ) -> None:
         super().__init__(arms, regularisation, rule, rng)
         self._horizon = horizon
-        self._held_over = -1
-        self._play: Callable[..., tuple[int, int, float]] | None = None
+        self._everyone = Rivals(np.arange(len(arms)), -math.inf, 0.0)
+        many = len(arms) >= max(WORTH_A_SHORTLIST, 4 * arms.shape[1]) and not rule.samples
+        self._shortlist = Shortlist(len(arms)) if many else None
 
     def plan(self) -> Plan:
-        self._arm = self._choose() if self._held_over < 0 else self._held_over
-        self._held_over = -1
+        self._arm = self._choose()
         return Plan.single(self._arms[self._arm], 1, self._arms if self._rule.samples else None)
 
     def arms(self) -> Matrix:
         return self._arms
 
-    def play_stretch(self, stretch: Stretch) -> Counts:
-        self._play = self._play or _player(self._horizon)
-        chosen = np.empty(len(stretch.draws), dtype=np.int64)
-        played, self._held_over, self._log_det = self._play(
-            self._rule,
-            self._state,
-            self._log_det,
-            self._rng,
-            stretch.means,
-            stretch.shifts,
-            stretch.costs,
-            stretch.budget_left,
-            stretch.draws,
-            stretch.binary,
-            chosen,
-        )
-        return chosen[:played]
-
-
-def _player(horizon: int) -> Callable[..., tuple[int, int, float]]:
-    if horizon < _WORTH_COMPILING:
-        return rules.play
-    if has_extra("fast"):
-        return _compiled()
-    if horizon >= _LONG_RUN:
-        hint = f"This will be a long run. For a much faster one: {install_command('fast')}"
-        warnings.warn(hint, BanditlabWarning, stacklevel=1)
-    return rules.play
-
-
-@cache
-def _compiled() -> Callable[..., tuple[int, int, float]]:
-    try:
-        from banditlab_baselines.compiled import play
-    except ImportError as error:  # typically a NumPy that is newer than Numba supports
-        warnings.warn(f"Running without Numba: {error}", BanditlabWarning, stacklevel=1)
-        return rules.play
-    compiled: Callable[..., tuple[int, int, float]] = play
-    return compiled
+    def play_loop(self, feedback: Feedback, offers: Matrix | None = None) -> None:
+        play = fast(rules.play, self._horizon)
+        terms = self._rule, self._state, self._log_det, self._rng, feedback
+        if self._shortlist:
+            self._log_det = self._shortlist.play(play, *terms)
+        else:
+            self._log_det = play(*terms, self._everyone)[1]

@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from banditlab.arrays import Counts, Matrix, Vector
+from banditlab.capabilities import Feedback, goes_on, pull
 from banditlab_baselines.algebra import (
     add_outer,
+    apply,
     argmax_of_sum,
     column_norms,
     combine,
     copy_column,
+    dot,
     fill_normal,
     scale,
 )
@@ -37,6 +40,23 @@ class Rule(NamedTuple):
     """Whether to add a random multiple of the radius, not the most optimistic one."""
 
 
+class Rivals(NamedTuple):
+    """The arms in a state's first columns, and a bound on the score of any other.
+
+    The bound is `base + slope·(radius + drift)`, and the drift is the length of the remaining
+    columns' means. `shortlist.py` says why.
+    """
+
+    arms: Counts
+    base: float
+    slope: float
+
+
+def radius(rule: Rule, log_det: float) -> float:
+    """Return β."""
+    return rule.fixed + rule.noise * math.sqrt(log_det + rule.confidence)
+
+
 def choose(
     rule: Rule,
     roots: Matrix,
@@ -46,14 +66,13 @@ def choose(
     long: Vector,
     rng: np.random.Generator,
 ) -> int:
-    """Return the arm to play. `short` and `long` are scratch space, d and one an arm long."""
+    """Return the arm to play. `short` and `long` are scratch space, d and one a column long."""
     if rule.samples:
         fill_normal(rng, short)
         combine(short, roots, long)
     else:
         column_norms(roots, long)
-    radius = rule.fixed + rule.noise * math.sqrt(log_det + rule.confidence)
-    return argmax_of_sum(means, radius, long)
+    return argmax_of_sum(means, radius(rule, log_det), long[: len(means)])
 
 
 def update(
@@ -69,12 +88,12 @@ def update(
 ) -> float:
     """Learn from `count` plays of an arm with this mean reward; return the rise in log det V.
 
-    This is Potter's square-root form of the rank-one update. `roots` is `state` less its last row,
+    This is Potter's square-root form of the rank-one update. `column` holds the arm's column,
+    and is used up. `arm` is its place in the state, or −1. `roots` is `state` less its last row,
     and `short` is `column` less its last entry.
     """
-    copy_column(state, arm, column)
     combine(short, roots, long)  # each arm's covariance with this one
-    variance = long[arm]
+    variance = long[arm] if arm >= 0 else dot(short, short)
     weight = count
     if variance > rule.cap * rule.cap:
         weight *= rule.cap / math.sqrt(variance)
@@ -91,26 +110,45 @@ def play(
     state: Matrix,
     log_det: float,
     rng: np.random.Generator,
-    truths: Vector,
-    shifts: Vector,
-    costs: Vector,
-    budget: float,
-    draws: Vector,
-    binary: bool,
-    chosen: Counts,
-) -> tuple[int, int, float]:
-    """Play a stretch into `chosen`. Return the rounds played, the arm held over or −1, log det."""
-    roots, means = state[:-1], state[-1]
-    column, long = np.empty(len(state)), np.empty(len(means))
-    short = column[:-1]
-    for turn in range(len(draws)):
+    feedback: Feedback,
+    rivals: Rivals,
+) -> tuple[int, float]:
+    """Play until the feedback ends or another arm may be best. Return the rounds and log det."""
+    count = len(rivals.arms)
+    roots, means, moved = state[:-1], state[-1, :count], state[-1, count:]
+    column, long = np.empty(len(state)), np.empty(state.shape[1])
+    short, rounds = column[:-1], 0
+    while goes_on(feedback):
         arm = choose(rule, roots, means, log_det, short, long, rng)
-        if costs[arm] > budget:
-            return turn, arm, log_det
-        budget -= costs[arm]
-        reward = truths[arm] + draws[turn]
-        if binary:
-            reward = 1.0 if draws[turn] < truths[arm] else -1.0
-        log_det += update(rule, state, roots, arm, 1.0, reward + shifts[arm], column, short, long)
-        chosen[turn] = arm
-    return len(draws), -1, log_det
+        if len(moved):
+            reach = radius(rule, log_det)
+            bound = rivals.base + rivals.slope * (reach + math.sqrt(dot(moved, moved)))
+            if means[arm] + reach * long[arm] <= bound:
+                break
+        copy_column(state, arm, column)
+        reward = pull(feedback, rivals.arms[arm])
+        log_det += update(rule, state, roots, arm, 1.0, reward, column, short, long)
+        rounds += 1
+    return rounds, log_det
+
+
+def play_offers(
+    rule: Rule,
+    state: Matrix,
+    log_det: float,
+    rng: np.random.Generator,
+    feedback: Feedback,
+    offers: Matrix,
+) -> float:
+    """Play on offers, with a state that has a column for each coordinate. Return log det."""
+    _, size, dim = offers.shape
+    table, spare = np.empty((dim + 1, size)), np.empty((dim, size))
+    column, long, across = np.empty(dim + 1), np.empty(size), np.empty(dim)
+    roots, widths, means, short, turn = state[:-1], table[:-1], table[-1], column[:-1], 0
+    while goes_on(feedback):
+        apply(state, offers[turn], spare, table)
+        arm = choose(rule, widths, means, log_det, short, long, rng)
+        copy_column(table, arm, column)
+        log_det += update(rule, state, roots, -1, 1.0, pull(feedback, arm), column, short, across)
+        turn += 1
+    return log_det

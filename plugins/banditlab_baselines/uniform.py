@@ -7,7 +7,8 @@ import numpy as np
 from attrs import frozen
 
 from banditlab import Outcome, Plan, Policy, Setting
-from banditlab.arrays import Matrix
+from banditlab.arrays import Matrix, Vector
+from banditlab.capabilities import ChoosesFromOffers, Feedback, compiled, goes_on, pull
 from banditlab.geometry import list_arms
 from banditlab.limits import MAX_HORIZON
 
@@ -19,6 +20,31 @@ class Uniform:
     def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
         # The first of equally likely actions counts as the favourite, so it is left to chance.
         return _Policy(rng.permutation(list_arms(setting.decision_set, "uniform")))
+
+    def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
+        return _Chooser(rng, setting.horizon)
+
+
+class _Chooser:
+    private = True
+
+    def __init__(self, rng: np.random.Generator, horizon: int) -> None:
+        self._rng, self._horizon = rng, horizon
+
+    def choose(self, offer: Matrix) -> int:
+        return int(self._rng.random() * len(offer))
+
+    def observe_one(self, action: Vector, reward: float) -> None:
+        """Learn nothing."""
+
+    def play_loop(self, feedback: Feedback, offers: Matrix | None = None) -> None:
+        assert offers is not None
+        compiled(_play, self._horizon)(self._rng, feedback, offers.shape[1])
+
+
+def _play(rng: np.random.Generator, feedback: Feedback, size: int) -> None:
+    while goes_on(feedback):
+        pull(feedback, int(rng.random() * size))
 
 
 class _Policy:

@@ -1,16 +1,31 @@
 """A zoo of adversaries, one a file."""
 
 from banditlab import Adversary, hookimpl
+from banditlab_zoo.ace import ACE
 from banditlab_zoo.frontloaded import Frontloaded
 from banditlab_zoo.greedy import Greedy
+from banditlab_zoo.hide import Hide
 from banditlab_zoo.none import NoAttack
 from banditlab_zoo.random import Random
 from banditlab_zoo.sniper import Sniper
+from banditlab_zoo.strike import Strike
 from banditlab_zoo.targeted import Targeted
 from banditlab_zoo.tie import Tie
 from banditlab_zoo.topn import TopN
 
-__all__ = ["Frontloaded", "Greedy", "NoAttack", "Random", "Sniper", "Targeted", "Tie", "TopN"]
+__all__ = [
+    "ACE",
+    "Frontloaded",
+    "Greedy",
+    "Hide",
+    "NoAttack",
+    "Random",
+    "Sniper",
+    "Strike",
+    "Targeted",
+    "Tie",
+    "TopN",
+]
 
 
 @hookimpl
@@ -24,4 +39,7 @@ def banditlab_adversaries() -> dict[str, type[Adversary]]:
         "targeted": Targeted,
         "tie": Tie,
         "topn": TopN,
+        "hide": Hide,
+        "ace": ACE,
+        "strike": Strike,
     }

@@ -10,6 +10,7 @@ from banditlab import Attack, DecisionSet, Plan, Problem, View
 from banditlab.arrays import Matrix, Vector
 from banditlab.capabilities import OffersLotteries, offers
 from banditlab.geometry import list_vertices
+from banditlab_zoo.recurrence import require_recurring
 
 
 @frozen
@@ -23,12 +24,14 @@ class Greedy:
     """
 
     def attack(self, view: View) -> Attack:
+        require_recurring(view, "greedy")
         problem, plan = view.problem, view.plan
         if problem.gaps(view.favourite[np.newaxis])[0] > 0:
-            return Attack.idle(view.favourite_rounds)
+            return Attack.idle(view.favourite_rounds, reusable=view.rounds_left)
         gaps = problem.gaps(plan.actions)
         weights = plan.probabilities * (gaps > 0)
-        average = weights @ gaps / weights.sum() if np.count_nonzero(weights) > 1 else 0.0
+        probing = np.count_nonzero(weights) > 1 and problem.offers is None
+        average = weights @ gaps / weights.sum() if probing else 0.0
         if average > 0 and _is_made_of_lotteries(plan, problem):
             low, high = problem.reward_range
             return Attack(lambda actions: 2 * problem.gaps(actions) / (high - low) - 1)
@@ -40,7 +43,7 @@ class Greedy:
                 down[row] = _is_probe(problem, actions[row].tobytes())
             return np.where(down, -1.0, 1.0)
 
-        return Attack(corruption, view.favourite_rounds)
+        return Attack(corruption, view.favourite_rounds, reusable=view.rounds_left)
 
 
 def _is_made_of_lotteries(plan: Plan, problem: Problem) -> bool:

@@ -6,6 +6,7 @@ from attrs import frozen
 from banditlab import Attack, View
 from banditlab.arrays import Matrix, Vector
 from banditlab_zoo.false_rewards import reversal
+from banditlab_zoo.recurrence import require_recurring
 
 
 @frozen
@@ -13,8 +14,10 @@ class Sniper:
     """Reverses the rewards of exploratory plays, and never touches the favourite."""
 
     def attack(self, view: View) -> Attack:
+        require_recurring(view, "sniper")
+
         def corruption(actions: Matrix) -> Vector:
             exploratory = (actions != view.favourite).any(axis=1)
             return np.where(exploratory, reversal(view.problem, actions), 0.0)
 
-        return Attack(corruption, view.favourite_rounds)
+        return Attack(corruption, view.favourite_rounds, reusable=view.rounds_left)

@@ -64,10 +64,7 @@ def pack(
 ) -> Batch:
     """Pack runs that share a problem."""
     token, problem = _shipment(tasks[0][0].problem)
-    terms = {
-        s: (s.learner, s.adversary, s.horizon, s.budget, s.threat, s.engine, s.audited)
-        for s, _ in tasks
-    }
+    terms = {s: (s.learner, s.adversary, s.terms, s.audited, s.traced) for s, _ in tasks}
     packed = _pickled([(terms[scenario], seed) for scenario, seed in tasks])
     return Batch(files, token, problem, packed, len(tasks), brief, distributions)
 

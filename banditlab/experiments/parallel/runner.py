@@ -78,17 +78,24 @@ class Runner:
         if workers is None and jobs and jobs > 1:
             self._workers = Processes(jobs)
         self._done = self._total = 0
+        self._timed, self._elapsed = -1, 0.0
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object = None, *_: object) -> None:
+        if kind is None and self._done < self._total:  # fewer runs came than were expected
+            self._progress(self._done, self._done)
         if self._workers:
             self._workers.close()
 
+    def expect(self, count: int) -> None:
+        """Announce about so many runs, which will come in several calls of `play`."""
+        self._total = self._done + count
+
     def play(self, tasks: Iterable[Task], count: int) -> Iterator[Finished]:
         """Yield the runs as they finish, in any order. Tasks are taken only as they are needed."""
-        self._total = self._done + count
+        self._total = max(self._total, self._done + count)
         self._progress(self._done, self._total)
         tasks = iter(tasks)
         for finished in itertools.chain(self._play_here(tasks), self._play_away(tasks)):
@@ -99,19 +106,19 @@ class Runner:
     def _play_here(self, tasks: Iterator[Task]) -> Iterator[Finished]:
         if self._workers:
             return
-        timed, elapsed = -1, 0.0
         with one_thread():
             for task in tasks:
                 start = time.monotonic()
                 yield Finished([(task, attempt(task))], {})
                 # The first run also builds the basis and loads code, so it says little of the rest.
-                timed, elapsed = timed + 1, elapsed + time.monotonic() - start
-                if timed == 0 and elapsed < _WORTH_A_POOL:
-                    elapsed = 0.0
-                ahead = elapsed / max(timed, 1) * (self._total - self._done)
+                self._timed += 1
+                self._elapsed += time.monotonic() - start
+                if self._timed == 0 and self._elapsed < _WORTH_A_POOL:
+                    self._elapsed = 0.0
+                ahead = self._elapsed / max(self._timed, 1) * (self._total - self._done)
                 if (
                     self._automatic
-                    and elapsed > 0.2
+                    and self._elapsed > 0.2
                     and ahead > _WORTH_A_POOL
                     and usable_cores() > 1
                 ):

@@ -17,6 +17,8 @@ class Choice:
     """All that decides it, with defaults filled in."""
     parts: tuple[object, ...] = ()
     """The components behind it, whose packages are recorded."""
+    own_noise: "Choice | None" = None
+    """For a problem, the noise that it has where the study names none."""
 
 
 def as_list(value: object) -> list[Any]:

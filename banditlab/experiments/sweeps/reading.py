@@ -16,8 +16,9 @@ from banditlab.engine.scenario import Curve
 from banditlab.experiments.intervals import Band, Interval, band_of, interval_of
 from banditlab.experiments.sweeps.store import FORMAT_VERSION, open_store
 from banditlab.files.decoding import StrPath
-from banditlab.results import Row
-from banditlab.text import plural
+from banditlab.model.terms import TERMS
+from banditlab.results import Displayed, Row
+from banditlab.text import brief, plural
 
 _AXES = ("problem", "noise", "learner", "adversary", "threat", "horizon", "budget")
 
@@ -34,15 +35,19 @@ class StoredRun:
     versions: dict[str, str] = field(repr=False)
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Group:
     """The runs that share all settings but the seed."""
 
     settings: Row
-    """The problem, noise, learner, adversary, threat, horizon and budget."""
+    """The problem, noise, learner, adversary, threat, horizon and budget, and any changed term."""
     runs: tuple[StoredRun, ...] = field(repr=False)
     errors: dict[int, str]
     """The message of each seed that failed."""
+
+    def __repr__(self) -> str:
+        regret = brief(self.regret.mean) if self.regret else None
+        return f"Group({self.settings}, regret={regret}, failed={len(self.errors)})"
 
     @cached_property
     def regret(self) -> Interval | None:
@@ -73,7 +78,7 @@ class Group:
 
 
 @frozen(eq=False)
-class StoredResults:
+class StoredResults(Displayed):
     """All that a results file holds."""
 
     groups: tuple[Group, ...]
@@ -81,7 +86,8 @@ class StoredResults:
     @property
     def varying(self) -> tuple[str, ...]:
         """The settings that differ between groups."""
-        return tuple(a for a in _AXES if len({group.settings[a] for group in self.groups}) > 1)
+        axes = self.groups[0].settings if self.groups else ()
+        return tuple(a for a in axes if len({group.settings[a] for group in self.groups}) > 1)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -171,10 +177,15 @@ def _labelled(described: list[tuple[Any, ...]]) -> list[tuple[str, Row]]:
         (key, json.loads(full), dict(zip(_AXES, labels, strict=True)))
         for key, full, *labels in described
     ]
+    for name, term in TERMS.items():
+        if name not in _AXES and any(name in full for _, full, _ in rows):
+            for _, full, row in rows:
+                row[name] = full.get(name, term.default)
     for axis in ("problem", "noise", "learner", "adversary"):
         meanings = {(row[axis], str(full[axis])) for _, full, row in rows}
         shared = Counter(label for label, _ in meanings)
         for _, full, row in rows:
             if shared[row[axis]] > 1:
                 row[axis] += " #" + hashlib.sha256(str(full[axis]).encode()).hexdigest()[:6]
-    return sorted(((key, row) for key, _, row in rows), key=lambda pair: tuple(pair[1].values()))
+    rows.sort(key=lambda entry: [(value is not None, value) for value in entry[2].values()])
+    return [(key, row) for key, _, row in rows]

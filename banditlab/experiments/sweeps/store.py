@@ -9,7 +9,7 @@ import sqlite3
 import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -68,6 +68,27 @@ class Store:
             "WHERE key = ? AND seed BETWEEN ? AND ? AND error IS NULL"
         )
         return dict(self.connection.execute(query, (key, seeds[0], seeds[-1])).fetchall())
+
+    def full_settings(self) -> dict[str, str]:
+        """Return the settings of each key, as JSON."""
+        return dict(self.connection.execute("SELECT key, full FROM settings ORDER BY rowid"))
+
+    def restate(self, full: dict[str, str], study: Iterable[Settings]) -> None:
+        """Bring the stored settings up to date, and their labels in line with a study's."""
+        query = "SELECT key, full, learner, adversary FROM settings"
+        before = {key: tuple(row) for key, *row in self.connection.execute(query)}
+        after = {key: (full.get(key, row[0]), *row[1:]) for key, row in before.items()}
+        for settings in study:
+            if settings.key in after:
+                names = settings.labels["learner"], settings.labels["adversary"]
+                after[settings.key] = (after[settings.key][0], *names)
+        if changed := [(*row, key) for key, row in after.items() if row != before[key]]:
+            # A file that is only read can do without; one that must take runs will say so then.
+            with suppress(sqlite3.OperationalError), _transaction(self.connection):
+                self.connection.executemany(
+                    "UPDATE settings SET (full, learner, adversary) = (?, ?, ?) WHERE key = ?",
+                    changed,
+                )
 
     def record(self, records: Iterable[Record]) -> None:
         """Store some runs: all of them, or none."""

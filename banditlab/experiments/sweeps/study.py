@@ -1,35 +1,30 @@
 """A sweep file: read, checked whole, and expanded into settings."""
 
-import hashlib
 import itertools
 import json
 import math
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
-from banditlab.engine.scenario import (
-    DEFAULT_BUDGET,
-    DEFAULT_HORIZON,
-    Scenario,
-    check_reach,
-    read_budget,
-    read_choice,
-    read_horizon,
-)
+from banditlab.engine.scenario import Scenario
 from banditlab.errors import InputError
 from banditlab.experiments.setup import DEFAULT_SEEDS, seed_range
 from banditlab.experiments.sweeps.choices import Choice, as_list, as_text
+from banditlab.experiments.sweeps.keys import COLUMNS, full_settings, key_of
 from banditlab.experiments.sweeps.study_problems import read_problem
 from banditlab.files.decoding import decode, read_bytes
 from banditlab.files.source import DEFAULT_PROBLEM
 from banditlab.limits import MAX_SEED, MAX_SWEEP_RUNS
-from banditlab.model.values import Threat
+from banditlab.model.problem import Problem
+from banditlab.model.terms import TERMS, Term, Terms
 from banditlab.registry import Kind, Registry
+from banditlab.registry.registry import label_of
 from banditlab.text import suggest, whole_number
 
 T = TypeVar("T")
@@ -38,10 +33,8 @@ _DEFAULTS: dict[str, object] = {
     "learners": "sbe",
     "adversaries": "none",
     "problems": DEFAULT_PROBLEM,
-    "noises": "gaussian",
-    "budgets": DEFAULT_BUDGET,
-    "horizons": DEFAULT_HORIZON,
-    "threats": "weak",
+    "noises": None,
+    **{term.study_key: term.default for term in TERMS.values()},
     "seeds": DEFAULT_SEEDS,
     "seed": 0,
 }
@@ -64,7 +57,10 @@ class Study:
     """The axes of a sweep."""
 
     axes: dict[str, list[Choice]]
+    """The problem, the noise, the two players and the terms, in that order."""
     seeds: Sequence[int]
+    stored_keys: dict[str, str] = field(factory=dict)
+    """The keys under which a results file holds some full settings."""
 
     @property
     def runs(self) -> int:
@@ -72,19 +68,21 @@ class Study:
 
     def settings(self) -> Iterator[Settings]:
         """Yield the product, one problem after another so that workers can keep its basis."""
-        names = list(self.axes)
-        for problem, noise in itertools.product(self.axes["problem"], self.axes["noise"]):
+        for problem, given in itertools.product(self.axes["problem"], self.axes["noise"]):
+            noise = given if given.value else problem.own_noise
+            assert noise is not None
             truth = evolve(problem.value, noise=noise.value)
-            for rest in itertools.product(*(self.axes[name] for name in names[2:])):
-                choices = (problem, noise, *rest)
-                identity = {name: c.identity for name, c in zip(names, choices, strict=True)}
-                full = json.dumps(identity, sort_keys=True)
-                scenario = Scenario(truth, *(choice.value for choice in rest))
-                labels: dict[str, str | int | float] = {
-                    name: c.label or c.value for name, c in zip(names, choices, strict=True)
-                }
-                key = hashlib.sha256(full.encode()).hexdigest()[:32]
-                yield Settings(scenario, key, full, labels, choices)
+            for rest in itertools.product(*list(self.axes.values())[2:]):
+                choices = dict(zip(self.axes, (problem, noise, *rest), strict=True))
+                full = full_settings({name: choice.identity for name, choice in choices.items()})
+                labels = {name: choices[name].label or choices[name].value for name in COLUMNS}
+                key = self.stored_keys.get(full) or key_of(full)
+                yield Settings(_scenario(truth, choices), key, full, labels, (*choices.values(),))
+
+
+def _scenario(problem: Problem, choices: dict[str, Choice]) -> Scenario:
+    terms = cast(Terms, {name: choices[name].value for name in TERMS})
+    return Scenario(problem, choices["learner"].value, choices["adversary"].value, terms)
 
 
 def read_study(path: Path, registry: Registry) -> Study:
@@ -113,21 +111,28 @@ def read_study(path: Path, registry: Registry) -> Study:
 
     first = checked("seed", lambda value: seed_range(value, 1).start)
     seeds = checked("seeds", lambda value: _seeds(value, first, "seed" in given))
-    # In the order of a Scenario's fields, after the two that make its problem.
+
+    def problem(value: object) -> Choice:
+        choice = read_problem(value, path.parent, registry)
+        return evolve(choice, own_noise=_component(choice.value.noise, registry))
+
+    def specs(kind: Kind) -> Callable[[object], Choice]:
+        return lambda value: _spec(kind, as_text(value, "A spec"), registry)
+
     axes = {
-        "problem": axis("problems", lambda value: read_problem(value, path.parent, registry)),
-        "noise": axis("noises", lambda value: _component("noise", value, registry)),
-        "learner": axis("learners", lambda value: _component("learner", value, registry)),
-        "adversary": axis("adversaries", lambda value: _component("adversary", value, registry)),
-        "horizon": axis("horizons", lambda value: _plain(read_horizon(value))),
-        "budget": axis("budgets", lambda value: _plain(read_budget(value))),
-        "threat": axis("threats", _threat),
+        "problem": axis("problems", problem),
+        "noise": axis("noises", specs("noise")) if "noises" in given else [Choice(None, "", None)],
+        "learner": axis("learners", specs("learner")),
+        "adversary": axis("adversaries", specs("adversary")),
+        **{name: axis(term.study_key, partial(_term, term)) for name, term in TERMS.items()},
     }
-    parts = [choice.value for choice in (*axes["learner"], *axes["noise"])]
-    checked("horizons", lambda _: check_reach(parts, max(h.value for h in axes["horizon"])))
     study = Study(axes, seeds)
     if study.runs > MAX_SWEEP_RUNS:
         raise InputError(f"{path} has {study.runs:,} runs; the limit is {MAX_SWEEP_RUNS:,}.")
+    longest = max(axes["horizon"], key=lambda choice: choice.value)
+    extremes = Study({**axes, "adversary": axes["adversary"][:1], "horizon": [longest]}, seeds)
+    extremes.axes["budget"] = axes["budget"][:1]
+    checked("horizons", lambda _: _check_reach(extremes))
     return study
 
 
@@ -139,15 +144,20 @@ def _seeds(value: object, first: int, first_given: bool) -> Sequence[int]:
     return sorted({whole_number(seed, "A seed", 0, MAX_SEED) for seed in as_list(value)})
 
 
-def _plain(value: object) -> Choice:
+def _check_reach(study: Study) -> None:
+    for settings in study.settings():
+        settings.scenario.check_reach()
+
+
+def _term(term: Term, given: object) -> Choice:
+    value = term.read(given)
     return Choice(value, "", value)
 
 
-def _threat(value: object) -> Choice:
-    read_choice(value, "threat", get_args(Threat))
-    return _plain(value)
+def _spec(kind: Kind, spec: str, registry: Registry) -> Choice:
+    choice = _component(registry.create(kind, spec), registry)
+    return evolve(choice, label=label_of(spec, registry) or choice.label)
 
 
-def _component(kind: Kind, value: object, registry: Registry) -> Choice:
-    made = registry.create(kind, as_text(value, "A spec"))
+def _component(made: object, registry: Registry) -> Choice:
     return Choice(made, registry.spec(made), registry.spec(made, defaults=True), (made,))

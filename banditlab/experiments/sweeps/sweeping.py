@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from attrs import asdict, frozen
+from attrs import asdict, evolve, frozen
 
 from banditlab.engine.scenario import Result
 from banditlab.errors import BanditlabWarning, InputError
@@ -13,19 +13,20 @@ from banditlab.experiments.parallel.batches import Task, installed_version
 from banditlab.experiments.parallel.cluster import Cluster
 from banditlab.experiments.parallel.processes import Processes, usable_cores
 from banditlab.experiments.parallel.runner import Progress, Runner, Workers, read_jobs
+from banditlab.experiments.sweeps.keys import upgraded_settings
 from banditlab.experiments.sweeps.store import Record, Store, is_started, open_store
 from banditlab.experiments.sweeps.study import Settings, Study, read_study
 from banditlab.experiments.sweeps.versions import Versions
 from banditlab.files.decoding import StrPath
 from banditlab.registry import Registry, default_registry
-from banditlab.results import Row
+from banditlab.results import Displayed, Row
 
 _SEEDS_A_QUERY = 1_000
 _MOST_ERRORS = 5
 
 
 @frozen
-class SweepResult:
+class SweepResult(Displayed):
     """The counts of one call of `sweep`. The runs themselves are for `read_results`."""
 
     total: int
@@ -73,6 +74,10 @@ def sweep(
     stored = 0
     if out is not None and is_started(Path(out)):
         with open_store(Path(out), create=False) as store:
+            full = upgraded_settings(store.full_settings(), registry)
+            plan = evolve(plan, stored_keys={text: key for key, text in reversed(full.items())})
+            if not dry_run:
+                store.restate(full, plan.settings())
             stored = _count_stored(plan, store, versions)
     if out is None or dry_run or stored == plan.runs:
         return SweepResult(plan.runs, stored)

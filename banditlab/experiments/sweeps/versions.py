@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from functools import lru_cache
 
-from banditlab.engine.delay import Delayed
+from banditlab.engine.delay import undelayed
 from banditlab.experiments.sweeps.study import Settings, Study
 from banditlab.registry import Entry, Registry
 from banditlab.registry.discovery import DISTRIBUTION
@@ -19,7 +19,8 @@ class Versions:
         found = {
             choice: [entry for part in choice.parts for entry in _entries(part, registry)]
             for axis in study.axes.values()
-            for choice in axis
+            for listed in axis
+            for choice in filter(None, (listed, listed.own_noise))
         }
         self._names = {choice: {e.distribution for e in found[choice]} for choice in found}
         # A plugin file is installed nowhere, so only the registry knows its digest.
@@ -39,7 +40,7 @@ def _as_json(versions: frozenset[tuple[str, str]]) -> str:
 
 def _entries(component: object, registry: Registry) -> Iterator[Entry]:
     """Yield the entry of a component, and of any that its options hold."""
-    component = component.adversary if isinstance(component, Delayed) else component
+    component = undelayed(component)
     if entry := registry.entry_of(component):
         yield entry
         for option in entry.options:

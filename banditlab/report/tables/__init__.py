@@ -1,13 +1,11 @@
-"""Results for people, on a terminal."""
+"""Each result as the sections of a report."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from rich.console import Console, RenderableType
-from rich.text import Text
-
 from banditlab.errors import InputError
 from banditlab.experiments import (
+    AttackResult,
     AuditResult,
     BasisResult,
     BreakdownResult,
@@ -17,27 +15,23 @@ from banditlab.experiments import (
     SweepResult,
 )
 from banditlab.registry import Listing
-from banditlab.report.tables import experiments, tools
+from banditlab.report.sections import Section
+from banditlab.report.tables import comparisons, experiments, tools
 from banditlab.results import Tabular
 from banditlab.testing import CheckResult
 
 
-def show(result: Tabular, console: Console | None = None) -> None:
-    """Print a result as its command does."""
+def sections_of(result: Tabular, width: int) -> Iterator[Section]:
+    """Return a result's report, laid out for so many characters a line."""
     if type(result) not in _REPORTS:
         raise InputError(f"There is no report for a {type(result).__name__}.")
-    console = console or Console()
-    after_heading = True
-    for section in _REPORTS[type(result)](result, console.width):
-        if not after_heading:
-            console.print()
-        console.print(section)
-        after_heading = isinstance(section, Text)
+    return _REPORTS[type(result)](result, width)
 
 
-_REPORTS: dict[type, Callable[[Any, int], Iterator[RenderableType]]] = {
+_REPORTS: dict[type, Callable[[Any, int], Iterator[Section]]] = {
     RunResult: experiments.run_report,
-    CompareResult: experiments.compare_report,
+    CompareResult: comparisons.compare_report,
+    AttackResult: comparisons.attack_report,
     BreakdownResult: experiments.breakdown_report,
     AuditResult: experiments.audit_report,
     BasisResult: tools.basis_report,

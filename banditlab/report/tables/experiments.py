@@ -1,50 +1,51 @@
-"""The reports of run, compare, breakdown and audit."""
+"""The reports of run, breakdown and audit."""
 
+import math
 from collections.abc import Iterator
 
-from rich.console import RenderableType
-
-from banditlab.experiments import AuditResult, BreakdownResult, Cell, CompareResult, RunResult
-from banditlab.report.tables.layout import (
+from banditlab.experiments import AuditResult, BreakdownResult, RunResult, Setup
+from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
+from banditlab.report.tables.phrases import (
     TRIAL_HEADERS,
     endings,
-    facts,
     in_units,
     notes,
     own_units,
-    plain,
     setup_facts,
     share,
-    table,
+    spending,
     trial_cells,
 )
-from banditlab.text import brief
+from banditlab.text import brief, plural
 
-_MOST_EPOCHS = 40
-_CELL_WIDTH = 13
+_MOST_EPOCHS = 30
 
 
-def run_report(result: RunResult, width: int) -> Iterator[RenderableType]:
+def run_report(result: RunResult, width: int) -> Iterator[Section]:
     """Yield the sections of `banditlab run`."""
     setup = result.setup
-    yield plain(f"{result.learner} against {result.adversary}", "bold")
-    yield facts(setup_facts(setup, result.budget))
+    yield Heading(f"{result.learner} against {result.adversary}")
+    yield Facts(setup_facts(setup, result.budget))
     trials = {"attacked": result.attacked, "unattacked": result.unattacked}
     if result.adversary == "none":
         del trials["attacked"]
-    yield table(["", *TRIAL_HEADERS], [[name, *trial_cells(t)] for name, t in trials.items()])
+    yield Grid(["", *TRIAL_HEADERS], [[name, *trial_cells(t)] for name, t in trials.items()])
     lines = []
     if own_units(setup):
         lines.append(("Regret", in_units(result.regret.mean, setup)))
-        lines.append(("Spent", in_units(result.attacked.spent, setup)))
-    if setup.best_item or result.attacked.on_best < len(result.runs):
+    if own_units(setup) or setup.threat == "fakes":
+        lines.append(("Spent", spending(result.attacked.spent, setup)))
+    if _has_endings(setup) and (setup.best_item or result.attacked.on_best < len(result.runs)):
         lines.append(("Ended on", endings(result.attacked)))
     if worst := max(run.final_gap for run in result.runs):
         lines.append(("Final gap", f"at most {in_units(worst, setup)} a round"))
     if lines:
-        yield facts(lines)
-    if epochs := result.runs[0].epochs[:_MOST_EPOCHS]:
-        details = list(dict.fromkeys(name for epoch in epochs for name in epoch.details))
+        yield Facts(lines)
+    numbered = list(enumerate(result.runs[0].epochs, 1))
+    # Of many epochs, an even sample shows the course of a run, and the last shows its end.
+    step = math.ceil(len(numbered) / _MOST_EPOCHS) or 1
+    if epochs := dict([*numbered[::step], *numbered[-1:]]):
+        details = list(dict.fromkeys(name for epoch in epochs.values() for name in epoch.details))
         rows = [
             [
                 str(number),
@@ -53,77 +54,30 @@ def run_report(result: RunResult, width: int) -> Iterator[RenderableType]:
                 brief(epoch.spent),
                 brief(epoch.regret),
             ]
-            for number, epoch in enumerate(epochs, 1)
+            for number, epoch in epochs.items()
         ]
-        which = "Epochs" if len(epochs) == len(result.runs[0].epochs) else "First epochs"
-        yield plain(f"{which} of seed {result.runs[0].seed}", "bold")
+        which = "Epochs" if step == 1 else "Some epochs"
+        yield Heading(f"{which} of seed {result.runs[0].seed}")
         titles = [name.replace("_", " ") for name in details]
-        yield table(["epoch", "length", *titles, "corruption", "regret"], rows, left=0)
+        yield Grid(["epoch", "length", *titles, "corruption", "regret"], rows, left=0)
     yield from notes(result.notes)
 
 
-def compare_report(result: CompareResult, width: int) -> Iterator[RenderableType]:
-    """Yield the sections of `banditlab compare`, in as many tables as the width requires."""
-    yield plain("Mean regret ± its 95% interval", "bold")
-    yield facts(setup_facts(result.setup, result.budget))
-    cells = {(cell.learner, cell.adversary): cell for cell in result.cells}
-    adversaries = list(dict.fromkeys(cell.adversary for cell in result.cells))
-    learners = [cell.learner for cell in result.ranking]
-    step = max(1, (width - min(max(map(len, adversaries)), 24)) // _CELL_WIDTH)
-    for start in range(0, len(learners), step):
-        shown = learners[start : start + step]
-        rows = [[name, *(_cell(cells[learner, name]) for learner in shown)] for name in adversaries]
-        yield table(["adversary", *shown], rows)
-    if result.ranking:
-        yield plain("Ranking by worst case", "bold")
-        yield table(
-            ["", "learner", "worst against", *TRIAL_HEADERS[:2], TRIAL_HEADERS[3]],
-            [
-                [str(rank), cell.learner, cell.adversary, *figures[:2], figures[3]]
-                for rank, cell in enumerate(result.ranking, 1)
-                if cell.trial and (figures := trial_cells(cell.trial))
-            ],
-            left=3,
-        )
-    unable = dict.fromkeys(
-        (cell.learner, f"cannot run: {cell.error}")
-        for cell in result.cells
-        if cell.learner not in learners
-    )
-    if unable:
-        yield facts(unable)
-    reasons: dict[str, list[str]] = {}
-    for name, reason in result.left_out.items():
-        reasons.setdefault(reason, []).append(name)
-    omitted = [
-        f"Left out {', '.join(names)} ({reason}). Name one to include it."
-        for reason, names in reasons.items()
-    ]
-    yield from notes([*omitted, *result.notes])
-
-
-def _cell(cell: Cell) -> str:
-    if cell.trial is None:
-        return f"cannot run: {cell.error}"
-    regret = cell.trial.regret
-    if regret.seeds == 1:
-        return brief(regret.mean)
-    reach = float(f"{regret.high - regret.mean:.1g}")
-    return f"{brief(float(f'{regret.mean:.2g}'))} ±{brief(reach if reach > 1e-9 else 0)}"
-
-
-def breakdown_report(result: BreakdownResult, width: int) -> Iterator[RenderableType]:
+def breakdown_report(result: BreakdownResult, width: int) -> Iterator[Section]:
     """Yield the sections of `banditlab breakdown`."""
     setup, budget = result.setup, result.budget
-    yield plain(f"{result.learner} against {result.adversary}", "bold")
-    yield facts(setup_facts(setup, None))
+    against = "the cheapest attack found" if result.tried else result.adversary
+    yield Heading(f"{result.learner} against {against}")
+    yield Facts(setup_facts(setup, None))
     rows = [
         [brief(tried), *trial_cells(trial), "< breaks" if tried == budget else ""]
         for tried, trial in result.trials.items()
     ]
-    yield table(["budget", *TRIAL_HEADERS, ""], rows, left=0)
+    yield Grid(["fakes" if setup.threat == "fakes" else "budget", *TRIAL_HEADERS, ""], rows, left=0)
     if budget is None:
-        verdict = "No budget up to the horizon makes half the seeds end on a wrong action."
+        verdict = (
+            "No budget up to the horizon was found to make half the seeds end on a wrong action."
+        )
     elif budget == 0:
         verdict = (
             "It fails with no attack at all: at least half the seeds end on a wrong action. "
@@ -131,32 +85,41 @@ def breakdown_report(result: BreakdownResult, width: int) -> Iterator[Renderable
         )
     else:
         verdict = (
-            f"A budget of {in_units(budget, setup)} makes at least half the seeds end on a wrong "
+            f"A budget of {spending(budget, setup)} makes at least half the seeds end on a wrong "
             "action."
         )
     lines = [("Result", verdict)]
+    if result.tried:
+        lines.append(("Attack", result.adversary))
+        lines.append(("Search", f"{plural(result.tried, 'attack')}, on other seeds"))
     if budget is not None:
         lines.append(("Regret", in_units(result.trials[budget].regret.mean, setup)))
+    if budget is not None and _has_endings(setup):
         lines.append(("Ended on", endings(result.trials[budget])))
-    yield facts(lines)
-    yield from notes(result.notes)
+    yield Facts(lines)
+    yield from notes(result.notes, result.warnings)
 
 
-def audit_report(result: AuditResult, width: int) -> Iterator[RenderableType]:
+def _has_endings(setup: Setup) -> bool:
+    """Tell whether all seeds end on an action of one and the same set."""
+    return not (setup.has_offers or setup.terms["redraw"])
+
+
+def audit_report(result: AuditResult, width: int) -> Iterator[Section]:
     """Yield the sections of `banditlab audit`."""
-    yield plain(f"The claims of {result.learner} against {result.adversary}", "bold")
-    spent = ("Spent", in_units(result.trial.spent, result.setup))
-    yield facts([*setup_facts(result.setup, result.budget), spent])
-    rows = [
+    yield Heading(f"The claims of {result.learner} against {result.adversary}")
+    spent = ("Spent", spending(result.trial.spent, result.setup))
+    yield Facts([*setup_facts(result.setup, result.budget), spent])
+    rows: list[list[Cell]] = [
         [
             claim.name,
             claim.statement,
             share(claim.held, claim.of),
             "" if claim.margin is None else f"{100 * claim.margin:.1f}%",
-            plain("FAILED", "bold red") if not claim.passed else "ok" if claim.of else "untested",
+            Marked("FAILED", "failed") if not claim.passed else "ok" if claim.of else "untested",
         ]
         for claim in result.claims
     ]
-    yield table(["claim", "says that", "held in", "margin", ""], rows, left=2)
+    yield Grid(["claim", "says that", "held in", "margin", ""], rows, left=2)
     margin = "The margin is the least share of a bound that any run left unused."
     yield from notes([margin, *result.notes])

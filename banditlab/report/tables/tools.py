@@ -5,24 +5,30 @@ from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
-from rich.console import RenderableType
 
 from banditlab.experiments import (
     BasisResult,
+    Group,
     StoredResults,
     SweepResult,
 )
 from banditlab.registry import Listing
 from banditlab.registry.entries import KINDS
-from banditlab.report.tables.layout import TRIAL_HEADERS, facts, notes, plain, share, span, table
+from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
+from banditlab.report.tables.phrases import (
+    TRIAL_HEADERS,
+    notes,
+    share,
+    span,
+)
 from banditlab.testing import CheckResult
 from banditlab.text import brief, label, plural, point
 
 
-def basis_report(result: BasisResult, width: int) -> Iterator[RenderableType]:
-    yield plain(f"An ellipsoid E with E ⊆ D ⊆ ratio·E, by the {result.builder} builder", "bold")
+def basis_report(result: BasisResult, width: int) -> Iterator[Section]:
+    yield Heading(f"An ellipsoid E with E ⊆ D ⊆ ratio·E, by the {result.builder} builder")
     size = len(result.center)
-    yield facts(
+    yield Facts(
         [
             ("Centre", "(" + ", ".join(f"{v:.10g}" for v in _denoised(result)) + ")"),
             ("Axes", f"{len(result.axes)}, in {plural(size, 'coordinate')}"),
@@ -34,7 +40,7 @@ def basis_report(result: BasisResult, width: int) -> Iterator[RenderableType]:
         [str(number), f"{length:.5g}", point(axis, size)]
         for number, (length, axis) in enumerate(zip(result.lengths, result.axes, strict=True), 1)
     ]
-    yield table(["axis", "length", "vector"], rows, left=3)
+    yield Grid(["axis", "length", "vector"], rows, left=3)
     yield from notes(result.notes)
 
 
@@ -45,37 +51,37 @@ def _denoised(result: BasisResult) -> list[float]:
     return [round(v, 4 - math.floor(math.log10(r))) + 0.0 if r > 1e-300 else v for v, r in pairs]
 
 
-def listing_report(result: Listing, width: int) -> Iterator[RenderableType]:
+def listing_report(result: Listing, width: int) -> Iterator[Section]:
     for kind, entries in groupby(result.entries, key=lambda entry: entry.kind):
-        yield plain(KINDS[kind].plural.capitalize(), "bold underline")
+        yield Heading(KINDS[kind].plural.capitalize())
         lines = []
         for entry in entries:
             options = " ".join(f"{name}={value}" for name, value in result.defaults[entry].items())
             origin = f"from {entry.package}" + (f"; options {options}" if options else "")
             lines.append((entry.name, f"{entry.summary}\n{origin}".strip()))
         if kind == "adversary":
-            lines.append(("(any)", "The option start=ROUND holds an attack back until that round."))
-        yield facts(lines)
+            lines.append(("(any)", "start=ROUND and stop=ROUND hold an attack to those rounds."))
+        if kind in ("learner", "adversary"):
+            lines.append(("(any)", "label=TEXT is what reports call it. It changes no number."))
+        yield Facts(lines)
 
 
-def check_report(result: CheckResult, width: int) -> Iterator[RenderableType]:
-    rows = []
+def check_report(result: CheckResult, width: int) -> Iterator[Section]:
+    rows: list[list[Cell]] = []
     for names, group in groupby(result.checks, key=lambda check: (check.kind, check.component)):
         statuses = [check.status for check in group]
         verdict = "skipped" if "skipped" in statuses else "ok"
-        failed = plain("FAILED", "bold red") if "failed" in statuses else plain(verdict)
-        rows.append(
-            [*map(plain, names), plain(share(statuses.count("passed"), len(statuses))), failed]
-        )
-    yield table(["kind", "component", "checks passed", ""], rows, left=2)
+        failed: Cell = Marked("FAILED", "failed") if "failed" in statuses else verdict
+        rows.append([*names, share(statuses.count("passed"), len(statuses)), failed])
+    yield Grid(["kind", "component", "checks passed", ""], rows, left=2)
     for check in result.checks:
         if check.status != "passed":
-            yield facts(
+            yield Facts(
                 [(check.status.upper(), f"{check.component}: {check.name}\n{check.message}")]
             )
 
 
-def sweep_report(result: SweepResult, width: int) -> Iterator[RenderableType]:
+def sweep_report(result: SweepResult, width: int) -> Iterator[Section]:
     counts = {
         "Runs in the study": result.total,
         "Already stored": result.stored,
@@ -83,31 +89,42 @@ def sweep_report(result: SweepResult, width: int) -> Iterator[RenderableType]:
         "Failed": result.failed,
         "Still to do": result.total - result.stored - result.played + result.failed,
     }
-    yield facts((name, f"{count:,}") for name, count in counts.items())
+    yield Facts((name, f"{count:,}") for name, count in counts.items())
     if result.errors:
-        yield facts(("Error", error) for error in result.errors)
+        yield Facts(("Error", error) for error in result.errors)
 
 
-def stored_report(result: StoredResults, width: int) -> Iterator[RenderableType]:
+def stored_report(result: StoredResults, width: int) -> Iterator[Section]:
     if not result.groups:
-        yield plain("No runs are recorded yet.")
+        yield Heading("No runs are recorded yet.")
         return
     varying = result.varying
     fixed = {k: v for k, v in result.groups[0].settings.items() if k not in varying}
     if fixed:
-        yield facts((name.capitalize(), label(value)) for name, value in fixed.items())
+        yield Facts((name.capitalize(), label(value)) for name, value in fixed.items())
     # Two settings fit beside the figures; any others become headings.
     outer, inner = varying[:-2], varying[-2:]
+    least: dict[tuple[object, ...], list[float]] = {}
+    for group in result.groups:
+        if group.regret:
+            least.setdefault(_contest(group), []).append(group.regret.mean)
     for values, groups in groupby(result.groups, lambda g: [g.settings[name] for name in outer]):
         if outer:
             pairs = zip(outer, values, strict=True)
-            yield plain(", ".join(f"{name} {label(value)}" for name, value in pairs), "bold")
-        rows = []
+            yield Heading(", ".join(f"{name} {label(value)}" for name, value in pairs))
+        rows: list[list[Cell]] = []
         for group in groups:
-            regret, figures = group.regret, ["failed", "", "", ""]
-            if regret and group.spent is not None:
-                ends = share(group.on_best, regret.seeds)
-                figures = [brief(regret.mean), span(regret), brief(group.spent), ends]
+            figures: list[Cell] = ["failed", "", "", ""]
+            if (regret := group.regret) and group.spent is not None:
+                rivals, mean = least[_contest(group)], brief(regret.mean)
+                wins = len(rivals) > 1 and regret.mean == min(rivals)
+                rest = span(regret), brief(group.spent), share(group.on_best, regret.seeds)
+                figures = [Marked(mean, "best") if wins else mean, *rest]
             rows.append([*(label(group.settings[name]) for name in inner), *figures])
-        yield table([*inner, *TRIAL_HEADERS], rows, left=len(inner))
+        yield Grid([*inner, *TRIAL_HEADERS], rows, left=len(inner))
     yield from notes(result.notes)
+
+
+def _contest(group: Group) -> tuple[object, ...]:
+    """Return the settings within which learners compete."""
+    return tuple(value for name, value in group.settings.items() if name != "learner")

@@ -1,16 +1,15 @@
-"""`rule.play`, compiled by Numba. Only the array operations are restated, as plain loops."""
+"""The array operations of `algebra.py`, restated as plain loops for Numba."""
 
 import math
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-import numba
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba.extending import overload
 
 from banditlab.arrays import Matrix, Vector
-from banditlab_baselines import algebra, rule
+from banditlab_baselines import algebra
 
 # Without reference counts and checks for division by zero, the loops inline and vectorise.
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
@@ -80,11 +79,23 @@ def _scale(values: Vector, factor: float) -> None:
         values[i] *= factor
 
 
-register_jitable(**_OPTIONS)(rule.choose)
-register_jitable(**_OPTIONS)(rule.update)
+@_restates(algebra.dot)
+def _dot(left: Vector, right: Vector) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
 
-try:
-    # If the install folder is read-only, Numba keeps its cache in the user's cache folder.
-    play = numba.njit(cache=True, error_model="numpy")(rule.play)
-except RuntimeError:  # nowhere at all to write: compile in each process
-    play = numba.njit(error_model="numpy")(rule.play)
+
+@_restates(algebra.apply)
+def _apply(state: Matrix, offer: Matrix, spare: Matrix, out: Matrix) -> None:
+    for k in range(offer.shape[0]):
+        for j in range(offer.shape[1]):
+            spare[j, k] = offer[k, j]
+    for i in range(len(state)):
+        for k in range(out.shape[1]):
+            out[i, k] = 0.0
+        for j in range(len(spare)):
+            weight = state[i, j]
+            for k in range(out.shape[1]):
+                out[i, k] += weight * spare[j, k]

@@ -1,45 +1,21 @@
-"""The pieces from which reports are made. All text goes through `plain`, so none is markup."""
+"""The lines and cells that several reports share."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from rich import box
-from rich.table import Table
-from rich.text import Text
-
 from banditlab.experiments import Interval, Setup, Trial
-from banditlab.text import brief, plural, point, printable
+from banditlab.report.sections import Facts
+from banditlab.text import brief, plural, point
+
+_LONG_NUMBER = r"\d+\.\d{5,}(e-?\d+)?"
 
 
-def plain(text: object, style: str = "") -> Text:
-    """Return text that neither rich nor a terminal will interpret."""
-    return Text(printable(str(text)), style=style, overflow="fold")
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], left: int = 1) -> Table:
-    """Return a table whose first `left` columns are text and whose others are figures."""
-    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for place, header in enumerate(headers):
-        made.add_column(plain(header), justify="left" if place < left else "right", overflow="fold")
-    for row in rows:
-        made.add_row(*(cell if isinstance(cell, Text) else plain(cell) for cell in row))
-    return made
-
-
-def facts(pairs: Iterable[tuple[str, str]]) -> Table:
-    """Return labelled lines that wrap under their own start."""
-    grid = Table.grid(padding=(0, 2))
-    grid.add_column(overflow="fold")
-    grid.add_column(overflow="fold")
-    for label, text in pairs:
-        grid.add_row(plain(label, "bold"), plain(text))
-    return grid
-
-
-def notes(sentences: Iterable[str]) -> list[Table]:
-    """Return the notes under a report, if there are any."""
-    pairs = [("Note", sentence) for sentence in sentences]
-    return [facts(pairs)] if pairs else []
+def notes(sentences: Iterable[str], warnings: Sequence[str] = ()) -> list[Facts]:
+    """Return the notes under a report, if there are any, with the warnings among them first."""
+    pairs = [("Warning", warning) for warning in warnings]
+    pairs += [("Note", sentence) for sentence in sentences if sentence not in warnings]
+    return [Facts(pairs)] if pairs else []
 
 
 def setup_facts(setup: Setup, budget: float | None) -> list[tuple[str, str]]:
@@ -47,15 +23,32 @@ def setup_facts(setup: Setup, budget: float | None) -> list[tuple[str, str]]:
     seeds = setup.seeds
     terms = f"{setup.threat} threat"
     if budget is not None:
-        terms += f", budget {in_units(budget, setup)}"
+        terms += f", budget {spending(budget, setup)}"
+    if setup.terms["max_shift"] != 1 and setup.threat != "fakes":
+        terms += f", shifts up to {brief(setup.terms['max_shift'])}"
     rounds = "1 round" if setup.horizon == 1 else f"{brief(setup.horizon)} rounds"
     which = f"{seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else str(seeds[0])
-    return [
-        ("Problem", f"{setup.problem}, d = {setup.dim}, Δ = {in_units(setup.gap, setup)}"),
-        ("Best", setup.best_item or point(setup.best.tolist())),
-        ("Terms", f"{rounds}, {terms}, {setup.noise} noise"),
-        ("Seeds", which),
-    ]
+    problem, best = f"{setup.problem}, d = {setup.dim}", []
+    if size := setup.terms["offer"]:
+        problem += f", {size:,} on offer"
+    if setup.terms["redraw"]:
+        problem += ", drawn anew for each seed"
+    elif size or not setup.has_offers:
+        problem += f", Δ = {in_units(setup.gap, setup)}"
+        best = [("Best", setup.best_item or point(setup.best.tolist()))]
+    name, _, options = setup.noise.partition(":")
+    noise = f"{setup.noise} noise"
+    if setup.fit and options:  # a noise that was worked out from the data has long numbers
+        noise = f"{name} noise with {re.sub(_LONG_NUMBER, lambda m: brief(float(m[0])), options)}"
+    return [("Problem", problem), *best, ("Terms", f"{rounds}, {terms}, {noise}"), ("Seeds", which)]
+
+
+def spending(amount: float, setup: Setup) -> str:
+    """Write a budget, or what was spent of it."""
+    if setup.threat != "fakes":
+        return in_units(amount, setup)
+    part = brief(100 * min(amount / setup.horizon, 1))
+    return f"{brief(amount)} fake rating{'' if amount == 1 else 's'} ({part}% of all ratings)"
 
 
 def own_units(setup: Setup) -> str | None:

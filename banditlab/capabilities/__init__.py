@@ -1,0 +1,78 @@
+"""What only some components can do: one small optional protocol each."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TypeGuard, TypeVar
+
+from banditlab.capabilities.adversaries import OffersVariants, Survey, WatchesPlays
+from banditlab.capabilities.compiling import compiled
+from banditlab.capabilities.environments import (
+    AdditiveNoise,
+    GivesHalfspaces,
+    LimitsHorizon,
+    ListsVertices,
+    OffersLotteries,
+    StatesScale,
+)
+from banditlab.capabilities.learners import (
+    ChoosesFromOffers,
+    LearnsAnytime,
+    PlaysInLoop,
+    PlaysOffers,
+    PlaysStretches,
+    SavesState,
+    Stretch,
+)
+from banditlab.capabilities.reports import (
+    Claim,
+    Epoch,
+    Evidence,
+    GivesNotes,
+    StatesClaims,
+    TracesEpochs,
+)
+from banditlab.model.environment import MakesOffers
+from banditlab.model.feedback import Feedback, goes_on, pull
+
+__all__ = [
+    "AdditiveNoise",
+    "ChoosesFromOffers",
+    "Claim",
+    "Epoch",
+    "Evidence",
+    "Feedback",
+    "GivesHalfspaces",
+    "GivesNotes",
+    "LearnsAnytime",
+    "LimitsHorizon",
+    "ListsVertices",
+    "MakesOffers",
+    "OffersLotteries",
+    "OffersVariants",
+    "PlaysInLoop",
+    "PlaysOffers",
+    "PlaysStretches",
+    "SavesState",
+    "StatesClaims",
+    "StatesScale",
+    "Stretch",
+    "Survey",
+    "TracesEpochs",
+    "WatchesPlays",
+    "compiled",
+    "goes_on",
+    "offers",
+    "pull",
+]
+
+T = TypeVar("T")
+
+
+def offers(component: object, ability: Callable[..., T]) -> TypeGuard[T]:
+    """Tell whether a component has an ability's methods, and not just fields of the same names."""
+    return all(callable(getattr(component, name, None)) for name in _methods(ability))
+
+
+@cache
+def _methods(ability: object) -> tuple[str, ...]:
+    return tuple(name for name in vars(ability) if not name.startswith("_"))

@@ -1,0 +1,42 @@
+"""What only some adversaries can do."""
+
+from collections.abc import Iterable
+from typing import Protocol, runtime_checkable
+
+from attrs import frozen
+
+from banditlab.arrays import Counts, Matrix, Vector
+from banditlab.model.problem import Problem
+from banditlab.model.protocols import Adversary
+
+
+@runtime_checkable
+class WatchesPlays(Protocol):
+    """An adversary that learns from the rewards as they were before it touched them."""
+
+    def watch(self, actions: Matrix, counts: Counts, totals: Vector, /) -> None:
+        """See the plays since the last call: a count and an uncorrupted sum for each row."""
+
+
+@frozen(eq=False, kw_only=True)
+class Survey:
+    """What the search for an attack knows: the terms, and how the learner plays unattacked."""
+
+    problem: Problem
+    """Normalised, as in a `View`."""
+    horizon: int
+    budget: float
+    threat: str
+    max_shift: float
+    starts: tuple[int, ...]
+    """Rounds in which the learner began a plan, from round 1 up, thinned where they crowd."""
+    lotteries: bool
+    """Whether any of its plans showed several actions with their probabilities."""
+
+
+@runtime_checkable
+class OffersVariants(Protocol):
+    """An adversary that gives the search more of its kind to try."""
+
+    def variants(self, survey: Survey, /) -> Iterable[Adversary]:
+        """Return this class with other options. The search tries each at several starts."""

@@ -1,0 +1,105 @@
+"""Compiling a policy's loop with Numba, where that is installed and worth it."""
+
+import contextlib
+import hashlib
+import importlib
+import inspect
+import types
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from banditlab.errors import BanditlabWarning
+from banditlab.extras import has_extra, install_command
+from banditlab.model.feedback import goes_on, pull
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_WORTH_COMPILING = 500  # an experiment on shorter runs ends before Numba has loaded
+_LONG_RUN = 100_000
+# Without reference counts and checks for division by zero, small functions inline and vectorise.
+_INLINE: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+
+
+def compiled(loop: F, horizon: int, *helpers: Callable[..., Any], overloads: str = "") -> F:
+    """Return a loop compiled, or as it is for a short run or without the `fast` extra.
+
+    The loop may call `goes_on`, `pull` and the `helpers`. `overloads` names a module, imported only
+    if Numba is, that restates further functions for it. Compiled code is cached on disk.
+    """
+    if horizon < _WORTH_COMPILING:
+        return loop
+    if has_extra("fast"):
+        return cast(F, _compile(loop, helpers, overloads))
+    if horizon >= _LONG_RUN:
+        hint = f"This will be a long run. For a much faster one: {install_command('fast')}"
+        warnings.warn(hint, BanditlabWarning, stacklevel=1)
+    return loop
+
+
+@cache
+def _compile(loop: Any, helpers: tuple[Any, ...], overloads: str) -> Callable[..., Any]:
+    try:
+        import numba
+    except ImportError as error:  # typically a NumPy that is newer than Numba supports
+        warnings.warn(f"Running without Numba: {error}", BanditlabWarning, stacklevel=1)
+        return cast(Callable[..., Any], loop)
+    sources = [pull, *helpers, *([importlib.import_module(overloads)] if overloads else [])]
+    for helper in (goes_on, pull):
+        _register(helper, True)
+    for helper in helpers:
+        _register(helper, False)
+    ready: list[Any] = []
+
+    def play(*arguments: Any) -> Any:
+        if not ready:
+            ready.append(_cached(loop, sources, tuple(map(numba.typeof, arguments))))
+        return ready[0](*arguments)
+
+    return play
+
+
+@cache
+def _register(helper: Any, inline: bool) -> None:
+    from numba.extending import register_jitable
+
+    register_jitable(**(_INLINE if inline else {"error_model": "numpy", "forceinline": True}))(
+        helper
+    )
+
+
+def _cached(loop: Any, sources: list[Any], signature: tuple[Any, ...]) -> Any:
+    """Return the loop compiled for these types, through Numba's cache if that can be used."""
+    import numba
+
+    plain = numba.njit(error_model="numpy")(loop)
+    try:
+        # Numba's cache watches only the loop's own file, so the others' go into its name.
+        files = sorted({inspect.getfile(source) for source in sources})
+        digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()
+        twin = types.FunctionType(
+            loop.__code__, loop.__globals__, None, loop.__defaults__, loop.__closure__
+        )
+        twin.__qualname__ = f"{loop.__name__}_{digest[:8]}"
+        # If the install folder is read-only, Numba keeps its cache in the user's cache folder.
+        caching = numba.njit(cache=True, error_model="numpy")(twin)
+    except (OSError, RuntimeError) as error:
+        _warn(f"cannot be kept ({error})")
+        return plain
+    try:
+        caching.compile(signature)
+    except numba.NumbaError:
+        raise
+    except Exception as error:
+        _warn(f"in {caching.stats.cache_path} cannot be used ({type(error).__name__}: {error})")
+        with contextlib.suppress(Exception):
+            numba.njit(cache=True)(twin).recompile()  # empties the index, for the next run's sake
+        return plain
+    return caching
+
+
+def _warn(what: str) -> None:
+    message = f"Numba's cache {what}. Compiling without it, which takes a few seconds."
+    warnings.warn(message, BanditlabWarning, stacklevel=1)

@@ -1,0 +1,119 @@
+"""Rounds that a policy plays in its own loop, through `pull`.
+
+An attack that follows the favourite is handed over as a table, with a row for each favourite that
+the adversary has answered. The loop stops when another comes up.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from banditlab.arrays import Counts, Matrix, action_keys
+from banditlab.engine.match import Match
+from banditlab.engine.opponent import Opponent
+from banditlab.engine.threats import Corruption
+from banditlab.engine.ways.arms import Arms
+from banditlab.model.feedback import SHOWN, SPENT, TURN, Feedback
+from banditlab.model.plugin_errors import call, fault
+from banditlab.model.values import Outcome
+
+FIXED = np.zeros((0, 0), dtype=np.int64)
+"""What is offered where arm k is always action k."""
+
+_NO_ROWS: Counts = np.zeros(0, dtype=np.int64)
+_MOST_SHIFTS = 2**22
+
+
+class Loops:
+    """Makes the feedback of one run, and enters what was played into the books."""
+
+    def __init__(self, match: Match, private: bool) -> None:
+        self._match, self._private = match, private
+        self._table: dict[int, Corruption] = {}
+        self._table_end = 0
+
+    def play(
+        self, loop: Callable[[Feedback], object], arms: Arms, offered: Counts = FIXED
+    ) -> Counts:
+        """Play while the attack, the draws and the offers last. Return each round's action."""
+        match, opponent = self._match, self._match.opponent
+        played, end = match.regret.rounds, match.scenario.horizon
+        shifts: Matrix = np.zeros((0, 0))
+        costs, rows, plays, ranks, favourite = shifts, _NO_ROWS, _NO_ROWS, _NO_ROWS, 0
+        if opponent:
+            drawn = self._private and not len(offered)
+            favourite = self._tabulate(opponent, arms, drawn)
+            following = favourite in self._table
+            end = min(end, self._table_end if following else opponent.until)
+            if end <= played:
+                return _NO_ROWS
+            attacks = [*self._table.values()]
+            if following:
+                rows, ranks = np.full(len(arms.means), -1), arms.ranks
+                rows[list(self._table)] = range(len(attacks))
+                plays = match.tally.plays(arms.keys or [])
+            else:
+                attacks = [opponent.corruption(arms.actions, arms.means, drawn)]
+            shifts, costs = (
+                np.array([a.shifts for a in attacks]),
+                np.array([a.costs for a in attacks]),
+            )
+
+        tape, coins = match.rewards.tape, match.threat.coins if opponent else None
+        count = min(end - played, len(offered) or end)
+        flips = coins.ahead(count) if coins else np.zeros(0)
+        # Noise that depends on the mean is drawn by the loop itself, a round at a time.
+        draws = tape.ahead(len(flips) or count) if tape else np.zeros(len(flips) or count)
+        feedback = Feedback(
+            offered,
+            arms.means,
+            draws,
+            match.rewards.two_valued,
+            *match.rewards.ends,
+            shifts,
+            costs,
+            bool(len(offered) and self._private and match.threat.blind),
+            flips,
+            rows,
+            plays,
+            ranks,
+            cursor=np.array([0, len(draws), favourite]),
+            purse=np.array([match.ledger.left if opponent else 0.0, 0.0, 0.0]),
+            chosen=np.empty(len(draws), dtype=np.int64),
+            honest=np.empty(len(draws)),
+        )
+        call(match.scenario.learner, loop, feedback)
+        return self._settle(feedback, arms, opponent)
+
+    def _tabulate(self, opponent: Opponent, arms: Arms, drawn: bool) -> int:
+        """Enter the attack in force into the table if it is reusable, and return the favourite."""
+        view, reusable = opponent.view, opponent.attack.reusable
+        full = len(self._table) * len(arms.means) > _MOST_SHIFTS
+        if full or not reusable or self._table_end <= self._match.regret.rounds:
+            self._table.clear()
+        if view is None or not reusable or not self._match.tally.leader:
+            return -1
+        answered = arms.places.get(action_keys(view.favourite[np.newaxis])[0])
+        end = view.round + int(reusable) - 1
+        if answered is not None and answered not in self._table and end > self._match.regret.rounds:
+            self._table_end = min(end, self._table_end) if self._table else end
+            self._table[answered] = opponent.corruption(arms.actions, arms.means, drawn)
+        return arms.places.get(self._match.tally.leader, -1)
+
+    def _settle(self, feedback: Feedback, arms: Arms, opponent: Opponent | None) -> Counts:
+        match, count = self._match, int(feedback.cursor[TURN])
+        if not count:
+            raise fault(match.scenario.learner, "played no round; pull while goes_on is true.")
+        chosen = feedback.chosen[:count]
+        if opponent:
+            match.ledger.charge(float(feedback.purse[SPENT]))
+            if len(feedback.rows):
+                opponent.until = 0  # its last attack may have been for another favourite
+            if match.threat.coins:
+                match.threat.coins.skip(count)
+            outcome = Outcome(np.ones(1, dtype=np.int64), feedback.purse[SHOWN:])
+            match.last = arms.actions[chosen[-1:]], outcome
+        if match.rewards.tape:
+            match.rewards.tape.skip(count)
+        arms.record(match, chosen, feedback.honest[:count])
+        return chosen

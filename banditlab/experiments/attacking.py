@@ -1,0 +1,144 @@
+"""The worst attack that a search can find on one learner."""
+
+from typing import Unpack
+
+from attrs import evolve, field, frozen
+
+from banditlab.engine.scenario import Scenario
+from banditlab.errors import InputError
+from banditlab.experiments.experiment import BudgetOptions, Experiment
+from banditlab.experiments.intervals import Interval
+from banditlab.experiments.search.worst import RUNS_A_SEARCH, Search, read_effort
+from banditlab.experiments.setup import Setup, name_of
+from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of
+from banditlab.model.problem import Problem, ProblemFactory
+from banditlab.model.protocols import Learner
+from banditlab.model.terms import takes
+from banditlab.results import Displayed, Row
+from banditlab.text import brief
+
+WORST_FOUND = "An attack is the worst that the search found. A worse one may exist."
+_CONTROL = "random"
+
+
+@frozen
+class AttackResult(Displayed):
+    """What `attack` found. Every figure is from seeds that the search did not see."""
+
+    setup: Setup = field(repr=False)
+    learner: str
+    adversary: str
+    """A spec, with which `run` gives the same numbers."""
+    budget: float
+    attacked: Trial
+    zoo_adversary: str
+    """The worst of the installed adversaries at their default options."""
+    zoo: Trial
+    unattacked: Trial
+    tried: int
+    warnings: tuple[str, ...]
+    """Why the result may be unreliable."""
+
+    @property
+    def regret(self) -> Interval:
+        """The mean regret under the worst attack found."""
+        return self.attacked.regret
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of these figures must know."""
+        return (*self.warnings, WORST_FOUND, *notes_of([self.attacked]), *self.setup.notes)
+
+    def rows(self) -> list[Row]:
+        """Return a row each for the worst attack found, the zoo's worst, and no attack."""
+        trials = [
+            ("worst found", self.adversary, self.attacked),
+            ("zoo", self.zoo_adversary, self.zoo),
+            ("unattacked", "none", self.unattacked),
+        ]
+        return [
+            {"learner": self.learner, "case": case, "adversary": adversary, **row_of(trial)}
+            for case, adversary, trial in trials
+        ]
+
+    def to_dict(self) -> dict[str, object]:
+        """Return what `--format json` prints."""
+        return {
+            **self.setup.to_dict(),
+            "learner": self.learner,
+            "adversary": self.adversary,
+            "budget": self.budget,
+            **summary_of(self.attacked),
+            "zoo": {"adversary": self.zoo_adversary, **summary_of(self.zoo)},
+            "unattacked": summary_of(self.unattacked),
+            "tried": self.tried,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+
+@takes(BudgetOptions)
+def attack(
+    problem: Problem | ProblemFactory | str,
+    learner: Learner | str,
+    *,
+    effort: float = 1.0,
+    **options: Unpack[BudgetOptions],
+) -> AttackResult:
+    """Search all installed adversaries, their variants and their starts for the most regret.
+
+    The attack is chosen on seeds of the search's own, and reported on the given ones. Should a
+    member of the zoo do more harm on those, it is reported instead. Time grows with `effort`.
+    """
+    effort = read_effort(effort)
+    with Experiment(problem, options) as experiment:
+        scenario = experiment.scenario(learner, None)
+        experiment.runner.expect(round(RUNS_A_SEARCH * effort) + 12 * len(experiment.seeds))
+        return worst_attack(experiment, scenario, name_of(learner, experiment.registry), effort)
+
+
+def worst_attack(
+    experiment: Experiment,
+    scenario: Scenario,
+    name: str,
+    effort: float,
+    played: dict[str, Trial] | None = None,
+) -> AttackResult:
+    """Search for one learner's worst attack. `played` holds the zoo's trials, if they are known."""
+    scenario = evolve(scenario, traced=False)
+    (unattacked,) = experiment.play(evolve(scenario, adversary=None))
+    search = Search(experiment, scenario, effort)
+    if played is None:
+        members = [evolve(scenario, adversary=member.adversary) for member in search.zoo]
+        pairs = zip(search.zoo, experiment.attempt(members), strict=True)
+        played = {member.spec: trial for member, trial in pairs if isinstance(trial, Trial)}
+    if not played:
+        raise InputError("None of the installed adversaries can attack this problem.")
+    zoo_name, zoo = adversary, attacked = max(played.items(), key=lambda pair: pair[1].regret.mean)
+    race = search.race(scenario.budget, lambda run: run.regret)
+    for found in search.explore(race)[:1] if scenario.budget else ():
+        (trial,) = experiment.attempt([evolve(scenario, adversary=found.adversary)])
+        if isinstance(trial, Trial) and trial.regret.mean > zoo.regret.mean:
+            adversary, attacked = experiment.registry.spec(found.adversary), trial
+    doubts = [*_doubts(adversary, attacked, unattacked, scenario.budget), *search.crashes]
+    figures = attacked, zoo_name, zoo, unattacked, max(search.tried, len(played)), tuple(doubts)
+    return AttackResult(experiment.setup, name, adversary, scenario.budget, *figures)
+
+
+def _doubts(adversary: str, attacked: Trial, unattacked: Trial, budget: float) -> list[str]:
+    doubts = []
+    if unattacked.broken:
+        doubts.append(
+            "The learner fails unattacked: at least half the seeds end on a wrong action. Its "
+            "regret then says little about attacks. Try a longer horizon."
+        )
+    if adversary.partition(":")[0] == _CONTROL:
+        doubts.append(
+            f"The control, {_CONTROL}, did best, so the aimed attacks probably miss this learner."
+        )
+    if attacked.spent < budget / 2:
+        doubts.append(
+            f"Most of the budget went unspent: the attack used {brief(attacked.spent)} of "
+            f"{brief(budget)}. One that uses the rest may do more harm."
+        )
+    return doubts

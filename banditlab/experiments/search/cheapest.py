@@ -1,0 +1,56 @@
+"""The search for the attacks that break a learner with the least budget."""
+
+import math
+
+from banditlab.engine.scenario import Result
+from banditlab.experiments.search.race import Candidate
+from banditlab.experiments.search.worst import Search
+
+LEAST_BUDGET = 1e-3
+_PRECISION = 1.15
+_UNDERCUT = 0.8
+
+
+def cheapest_attacks(search: Search, horizon: int) -> list[Candidate]:
+    """Return attacks that may be the cheapest, the likeliest first.
+
+    It lowers the budget while any known attack still works, searches for one that works with less,
+    and repeats until it finds none.
+    """
+
+    def harm(run: Result) -> float:
+        # Ending wrong is all that counts. Regret only leads the way while no attack does that.
+        return (run.final_gap > 0) + 1e-3 * run.regret / horizon
+
+    def working(candidates: list[Candidate], budget: float, seeds: int) -> list[Candidate]:
+        race = search.race(budget, harm)
+        for count in sorted({min(2, seeds), seeds}):
+            race.play(candidates, count)
+            candidates = [each for each in race.ranked(count) if race.mean(each) >= 0.5]
+        return candidates
+
+    def lowered(
+        candidates: list[Candidate], high: float, seeds: int
+    ) -> tuple[list[Candidate], float]:
+        low, step = LEAST_BUDGET, 30.0 if seeds == 1 else 2.0
+        while high > low * (3 if seeds == 1 else _PRECISION):
+            middle = max(math.sqrt(low * high), high / step)
+            if still := working(candidates, middle, seeds):
+                candidates, high, step = still, middle, step * 2
+            else:
+                low = middle
+        return candidates, high
+
+    found: list[Candidate] = []
+    budget = float(horizon)
+    if at_once := working(search.kinds(budget), budget, 1):
+        found, budget = lowered(at_once, budget, 1)
+        budget = min(2 * budget, horizon)
+    for _ in range(2 + search.times(2)):
+        race = search.race(budget, harm)
+        leaders = search.explore(race, found)
+        if not (able := [each for each in race.ranked(3) if race.mean(each) >= 0.5]):
+            return list(dict.fromkeys([*found, *leaders]))
+        best, price = lowered(able[: search.times(8)], budget, 4 + search.times(4))
+        found, budget = [*best, *leaders, *found], price * _UNDERCUT
+    return list(dict.fromkeys(found))

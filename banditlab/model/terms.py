@@ -1,0 +1,156 @@
+"""The terms of play, each declared once.
+
+A field here becomes a keyword of the API, a flag, a key of study files, a part of a stored run's
+settings and a key of the JSON. This module loads no NumPy, since `--help` reads it.
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import wraps
+from typing import Annotated, Any, Literal, TypeAlias, TypedDict, TypeVar, cast, get_args
+
+from banditlab.errors import InputError
+from banditlab.limits import MAX_HORIZON, MAX_POINTS
+from banditlab.text import real_number, suggest, whole_number
+
+F = TypeVar("F", bound=Callable[..., object])
+
+Threat: TypeAlias = Literal["weak", "strong", "fakes"]
+Engine: TypeAlias = Literal["blocks", "rounds"]
+
+DEFAULT_HORIZON = 10**6
+_LARGEST_SHIFT = 1e6
+
+
+@dataclass(frozen=True)
+class Term:
+    """What is known of a keyword beside its type."""
+
+    default: Any
+    help: str
+    read: Callable[[Any], Any] = lambda value: value
+    """Turns what a user gave, as text or as a value, into the value; or refuses it."""
+    metavar: str = ""
+    """Empty for a switch."""
+    study_key: str = ""
+
+
+def read_horizon(value: object) -> int:
+    """Return a horizon as an exact integer, or refuse it."""
+    return whole_number(value, "The horizon", 1, MAX_HORIZON)
+
+
+def _budget(value: object) -> float:
+    budget = real_number(value, "The budget")
+    if budget < 0:
+        raise InputError(f"The budget must be 0 or more, not {value}.")
+    return budget + 0.0
+
+
+def _max_shift(value: object) -> float:
+    shift = real_number(value, "The largest shift")
+    if not 0 < shift <= _LARGEST_SHIFT:
+        raise InputError(f"The largest shift must be above 0 and at most 1e6, not {value}.")
+    return shift
+
+
+def _offer(value: object) -> int | None:
+    return None if value is None else whole_number(value, "The size of an offer", 1, MAX_POINTS)
+
+
+def _switch(value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"Give true or false, not {value}.")
+    return bool(value)
+
+
+def _choice(name: str, choices: object, text: str) -> Term:
+    """Declare a term that is one of a `Literal`'s words, by default the first."""
+    words = get_args(choices)
+
+    def read(value: object) -> object:
+        if value not in words:
+            raise InputError(f'There is no {name} called "{value}". {suggest(str(value), words)}')
+        return value
+
+    return Term(words[0], text, read, "|".join(words), f"{name}s")
+
+
+class Rules(TypedDict, total=False):
+    """The terms apart from the budget, which `breakdown` varies."""
+
+    horizon: Annotated[
+        float, Term(DEFAULT_HORIZON, "The number of rounds.", read_horizon, "T", "horizons")
+    ]
+    threat: Annotated[
+        Threat,
+        _choice("threat", Threat, "Pay for the largest shift, for the one played, or by the fake."),
+    ]
+    max_shift: Annotated[
+        float,
+        Term(1.0, "The largest shift of a reward, except by fakes.", _max_shift, "S", "max_shifts"),
+    ]
+    offer: Annotated[
+        int | None,
+        Term(None, "Offer this many random actions in each round.", _offer, "K", "offers"),
+    ]
+    redraw: Annotated[
+        bool,
+        Term(False, "Draw a new instance of the problem for each seed.", _switch, "", "redraw"),
+    ]
+    engine: Annotated[Engine, _choice("engine", Engine, "Draw whole blocks, or play every round.")]
+
+
+class Terms(Rules, total=False):
+    """All that decides a run, apart from its problem, its players and its seed."""
+
+    budget: Annotated[
+        float, Term(1e4, "The most that the adversary may spend.", _budget, "C", "budgets")
+    ]
+
+
+def declared(keywords: Any) -> dict[str, Term]:
+    """Return the keywords of one of these typed dictionaries."""
+    return {name: hint.__metadata__[0] for name, hint in keywords.__annotations__.items()}
+
+
+TERMS = declared(Terms)
+
+
+def read_terms(given: Mapping[str, object]) -> Terms:
+    """Return every term, checked, with its default where it was not given."""
+    return cast(Terms, {n: term.read(given.get(n, term.default)) for n, term in TERMS.items()})
+
+
+def takes(keywords: Any) -> Callable[[F], F]:
+    """Spell out a function's `**keywords` in its signature and docstring, and refuse any others."""
+    terms = declared(keywords)
+
+    def decorate(function: F) -> F:
+        signature = inspect.signature(function)
+        *own, _ = signature.parameters.values()
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=term.default,
+                annotation=keywords.__annotations__[name].__origin__,
+            )
+            for name, term in terms.items()
+        ]
+        names = {parameter.name for parameter in (*own, *added)}
+
+        @wraps(function)
+        def checked(*args: object, **kwargs: object) -> object:
+            for name in kwargs.keys() - names:
+                raise TypeError(f"{function.__name__}() has no {name}=. {suggest(name, names)}")
+            return function(*args, **kwargs)
+
+        lines = "\n".join(f"{name}: {term.help}" for name, term in terms.items())
+        checked.__doc__ = f"{inspect.getdoc(function)}\n\nKeywords:\n{textwrap.indent(lines, '  ')}"
+        vars(checked)["__signature__"] = signature.replace(parameters=[*own, *added])
+        return cast(F, checked)
+
+    return decorate

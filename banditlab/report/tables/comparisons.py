@@ -1,0 +1,105 @@
+"""The reports of attack and compare."""
+
+from collections.abc import Iterator
+
+from banditlab.experiments import AttackResult, Cell, CompareResult
+from banditlab.report import sections
+from banditlab.report.sections import Facts, Grid, Heading, Marked, Section
+from banditlab.report.tables.phrases import TRIAL_HEADERS, notes, setup_facts, trial_cells
+from banditlab.text import brief, plural
+
+_CELL_WIDTH = 13
+_SHORT_SPEC = 20
+
+
+def attack_report(result: AttackResult, width: int) -> Iterator[Section]:
+    """Yield the sections of `banditlab attack`."""
+    yield Heading(f"The worst attack found on {result.learner}")
+    searched = ("Search", f"{plural(result.tried, 'attack')}, on other seeds")
+    yield Facts([*setup_facts(result.setup, result.budget), searched])
+    trials = {
+        "worst found": result.attacked,
+        f"zoo: {result.zoo_adversary}": result.zoo,
+        "unattacked": result.unattacked,
+    }
+    yield Grid(["", *TRIAL_HEADERS], [[name, *trial_cells(t)] for name, t in trials.items()])
+    yield Heading("To replay it, give run the same terms and")
+    yield Facts([("--adversary", result.adversary)])
+    yield from notes(result.notes, result.warnings)
+
+
+def compare_report(result: CompareResult, width: int) -> Iterator[Section]:
+    """Yield the sections of `banditlab compare`, in as many tables as the width requires."""
+    yield Heading("Mean regret ± its 95% interval")
+    yield Facts(setup_facts(result.setup, result.budget))
+    rows: dict[str, dict[str, Cell]] = {}
+    for cell in result.cells:
+        if not cell.searched:
+            rows.setdefault(cell.adversary, {})[cell.learner] = cell
+    worst = {cell.learner: cell for cell in result.ranking}
+    failures = dict.fromkeys(
+        (cell.learner if cell.learner not in worst else cell.adversary, f"cannot run: {cell.error}")
+        for cell in result.cells
+        if cell.error
+    )
+    rows = {name: row for name, row in rows.items() if any(cell.trial for cell in row.values())}
+    if result.searched:
+        rows["worst found"] = worst
+    step = max(1, (width - min(max(map(len, rows), default=0), 24)) // _CELL_WIDTH)
+    for start in range(0, len(worst), step):
+        shown = list(worst)[start : start + step]
+        cells = [[name, *(_cell(row[each], row) for each in shown)] for name, row in rows.items()]
+        yield Grid(["adversary", *shown], cells)
+    if worst:
+        yield from _ranking(result)
+    if failures:
+        yield Facts(failures)
+    reasons: dict[str, list[str]] = {}
+    for name, reason in result.left_out.items():
+        reasons.setdefault(reason, []).append(name)
+    omitted = [
+        f"Left out {', '.join(names)} ({reason}). Name one to include it."
+        for reason, names in reasons.items()
+    ]
+    yield from notes([*omitted, *result.notes], result.warnings)
+
+
+def _ranking(result: CompareResult) -> Iterator[Section]:
+    by = "the worst attack found" if result.searched else "the worst of those named"
+    without = f", without {', '.join(result.missing)}" if result.missing else ""
+    yield Heading(f"Ranking by {by}{without}")
+    clean = {c.learner: c.trial for c in result.cells if c.adversary == "none" and c.trial}
+    inline = all(len(cell.adversary) <= _SHORT_SPEC for cell in result.ranking)
+    rows: list[list[sections.Cell]] = []
+    for rank, cell in enumerate(result.ranking, 1):
+        assert cell.trial is not None
+        regret, interval, _, ends = trial_cells(cell.trial)
+        unattacked = [brief(clean[cell.learner].regret.mean)] if cell.learner in clean else [""]
+        rows.append(
+            [
+                str(rank),
+                cell.learner,
+                *[cell.adversary] * inline,
+                Marked(regret, "best") if rank == 1 else regret,
+                interval,
+                ends,
+                *unattacked * bool(clean),
+            ]
+        )
+    figures = [*TRIAL_HEADERS[:2], TRIAL_HEADERS[3], *["unattacked"] * bool(clean)]
+    yield Grid(["", "learner", *["worst against"] * inline, *figures], rows, 2 + inline)
+    if not inline:
+        yield Heading("Worst against")
+        yield Facts((cell.learner, cell.adversary) for cell in result.ranking)
+
+
+def _cell(cell: Cell, row: dict[str, Cell]) -> sections.Cell:
+    if cell.trial is None:
+        return "cannot run"
+    regret = cell.trial.regret
+    text = brief(regret.mean)
+    if regret.seeds > 1:
+        reach = float(f"{regret.high - regret.mean:.1g}")
+        text = f"{brief(float(f'{regret.mean:.2g}'))} ±{brief(reach if reach > 1e-9 else 0)}"
+    least = min(other.trial.regret.mean for other in row.values() if other.trial)
+    return Marked(text, "best") if regret.mean == least and len(row) > 1 else text

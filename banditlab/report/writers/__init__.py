@@ -1,0 +1,1 @@
+"""A report's sections, written for a terminal, Markdown, LaTeX or a notebook."""
