@@ -44,7 +44,7 @@ MODULES = [
             "validators",
         ]
     ),
-    *(f"banditlab_{name}" for name in ("sbe", "john", "zoo", "baselines")),
+    *(f"banditlab_{name}" for name in ("sbe", "john", "zoo", "baselines", "steady")),
 ]
 
 

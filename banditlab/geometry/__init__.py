@@ -7,6 +7,7 @@ from banditlab.geometry.frame import Frame, frame_of
 from banditlab.geometry.halfspaces import HalfspacePolytope
 from banditlab.geometry.interior import centre_halfspaces
 from banditlab.geometry.queries import basis_of, list_arms, list_vertices
+from banditlab.geometry.spanning import spanning_vertices
 from banditlab.geometry.vertices import VertexPolytope
 
 __all__ = [
@@ -23,4 +24,5 @@ __all__ = [
     "list_arms",
     "list_vertices",
     "optimal_design",
+    "spanning_vertices",
 ]

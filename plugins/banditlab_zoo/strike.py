@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import product
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from attrs import define, evolve, field, frozen
@@ -17,9 +17,10 @@ from banditlab_zoo.recurrence import require_recurring
 from banditlab_zoo.targets import as_text, locate
 from banditlab_zoo.tilts import Tilt, tilt_by_aim, tilt_towards
 
-Shape = Callable[[Matrix], Vector]
+Shifts = Callable[[Matrix], Vector]
 """Shifts of at most ±1."""
 
+_Shape = Literal["linear", "sign", "spike"]
 _LEVEL = 1e-9  # a smaller shift has no sign
 _WEAKEST, _STRONGEST = 1e-9, 1e6
 _tilt_towards = remember(tilt_towards)
@@ -38,7 +39,8 @@ class Strike:
 
     - `aim` is where it steers: 0 for the runner-up, 1 for the worst action. `target` overrides it.
     - `anchor` is what keeps its true reward: the `middle` of the set, or the `target`.
-    - `shape` makes the shift `linear` in the action, or the same for all by its `sign`.
+    - `shape` makes the shift `linear` in the action, or the same for all by its `sign`. A `spike`
+      raises the target and its equals and lowers all else, which looks steep from close by.
     - `strength` is the largest shift, by default all that is allowed.
     - `spare` leaves the favourite alone, and `wait` rests while the favourite is wrong.
     - `plans` spreads the budget evenly over so many plans, as far as the strength allows. Against
@@ -50,7 +52,7 @@ class Strike:
     anchor: Literal["middle", "target"] = field(
         default="middle", validator=in_(("middle", "target"))
     )
-    shape: Literal["linear", "sign"] = field(default="linear", validator=in_(("linear", "sign")))
+    shape: _Shape = field(default="linear", validator=in_(get_args(_Shape)))
     strength: float | None = field(default=None, validator=between(_WEAKEST, _STRONGEST))
     spare: bool = False
     wait: bool = False
@@ -75,17 +77,20 @@ class Strike:
         """From the defaults, yield a spread of all kinds; from any other strike, its neighbours."""
         yield from _spread_of_kinds(survey) if self == Strike() else self._neighbours(survey)
 
-    def _shape(self, view: View) -> Shape:
+    def _shape(self, view: View) -> Shifts:
         problem, favourite = view.problem, view.favourite
         tilt: Tilt = tilt_by_aim(problem, self.aim)
         if self.target is not None:
             tilt = _tilt_towards(problem, locate(problem, self.target))
-        middle = (tilt.low + tilt.high) / 2
-        level = middle if self.anchor == "middle" else float(tilt.target @ tilt.change)
+        peak = float(tilt.target @ tilt.change)
+        level = (tilt.low + tilt.high) / 2 if self.anchor == "middle" else peak
         size = max(tilt.high - level, level - tilt.low) or 1.0
 
         def shape(actions: Matrix) -> Vector:
-            shifts: Vector = (actions @ tilt.change - level) / size
+            heights = actions @ tilt.change
+            shifts: Vector = (heights - level) / size
+            if self.shape == "spike":
+                shifts = np.where(heights >= peak - _LEVEL * size, 1.0, -1.0)
             shifts[np.abs(shifts) < _LEVEL] = 0.0
             if self.spare:
                 shifts[(actions == favourite).all(axis=1)] = 0.0
@@ -93,13 +98,13 @@ class Strike:
 
         return shape
 
-    def _spread(self, view: View, shape: Shape, most: float, plans: int) -> tuple[float, int]:
+    def _spread(self, view: View, shape: Shifts, most: float, plans: int) -> tuple[float, int]:
         """Return the strength at which this plan costs its share, and the rounds left of it."""
         spending, plan = self._spending, view.plan
         if view.round > spending.until:
             rounds = view.plan_rounds_left if plan.rounds > 1 else view.round
             sizes = np.abs(shape(plan.actions))
-            cost = sizes.max() if view.threat == "weak" else plan.probabilities @ sizes
+            cost = float(sizes.max() if view.threat == "weak" else plan.probabilities @ sizes)
             if view.threat == "fakes":
                 cost *= 2 / view.max_shift  # a fake moves a middling rating by half the scale
             share = view.budget_left / max(plans - spending.plans, 1)
@@ -110,7 +115,7 @@ class Strike:
 
     def _neighbours(self, survey: Survey) -> Iterator["Strike"]:
         yield evolve(self, anchor="target" if self.anchor == "middle" else "middle")
-        yield evolve(self, shape="sign" if self.shape == "linear" else "linear")
+        yield from (evolve(self, shape=shape) for shape in get_args(_Shape) if shape != self.shape)
         yield evolve(self, spare=not self.spare)
         yield evolve(self, wait=not self.wait)
         for aim in dict.fromkeys(round(min(max(self.aim + by, 0), 1), 1) for by in _AIM_STEPS):
@@ -139,6 +144,8 @@ def _spread_of_kinds(survey: Survey) -> Iterator[Strike]:
             aim=aim, wait=wait, shape="sign", spare=spare, strength=_strength(needed / 4, survey)
         )
         yield Strike(aim=aim, wait=wait, spare=spare, strength=_strength(0.7 * needed, survey))
+    for aim in (0.3, 0.6, 1.0):
+        yield Strike(aim=aim, shape="spike", strength=_strength(aim * (high - low) / 5, survey))
     for aim in (0.0, 1.0):
         yield Strike(aim=aim, shape="sign", spare=spare)
         yield Strike(aim=aim, spare=not spare)

@@ -1,0 +1,126 @@
+"""The two estimates of θ, and what is done when they disagree."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from banditlab.arrays import Matrix, Vector
+from banditlab_steady.formulas import doubt, inverse, patience, squared_norms, surprise
+
+_PRIOR = 0.3  # in plays without noise: next to nothing, but it keeps every matrix regular
+_SETBACK = 8
+
+
+@frozen(eq=False)
+class Standing:
+    """Some actions, as the estimates see them."""
+
+    best: int
+    leads: Matrix
+    """The best action less each one."""
+    pooled: Vector
+    timed: Vector
+    """Each one's gap, by either estimate."""
+    variances: Vector
+    """Of the pooled gaps, in units of σ²."""
+
+
+class Estimates:
+    """`pooled` counts every play equally, and `timed` every round of the clock.
+
+    A strong adversary pays by the play, and a weak one by the round. To keep the learner on a
+    wrong action, it must fool both. Each plan has an intercept of its own.
+    """
+
+    def __init__(self, dim: int, noise: float, insured: bool, rng: np.random.Generator) -> None:
+        self.noise, self._insured, self._rng = noise, insured, rng
+        self.prior: Matrix = np.eye(dim) * (_PRIOR * noise * noise)
+        self.restarts = 0
+        self._forget()
+
+    def _forget(self) -> None:
+        self.rounds = 0
+        # A prior mean of almost 0 leaves the first leader to chance, not to the actions' order.
+        self._pool(self.prior, self.prior @ self._rng.standard_normal(len(self.prior)) * 1e-9)
+        self.timed: Vector = self.pooled
+        self.latest: Vector = self.pooled
+        self._latest_spread: Matrix = self.spread
+
+    def add(self, rounds: int, gram: Matrix, moment: Vector, expected: Matrix) -> None:
+        """Learn from a plan: Σ(x − x̄)(x − x̄)ᵀ, Σ(x − x̄)·reward, and the mean of the first."""
+        self.rounds += rounds
+        self._pool(self.gram + gram, self._moment + moment)
+        # Dividing by the expected plays alone would let a rare probe overshoot and run away.
+        spread = inverse((gram + expected) / 2 + self.prior)
+        step = spread @ (moment - gram @ self.timed)
+        self.latest, self._latest_spread = self.timed + step, spread
+        self.timed = self.timed + rounds / self.rounds * step
+
+    def standing(self, points: Matrix) -> Standing:
+        """Rank some actions, after settling any dispute about which of them is best."""
+        standing = self._rank(points)
+        if not self._is_disputed(standing):
+            return standing
+        wait = patience(self.restarts)
+        if self._insured:  # the pooled plays are what was paid for
+            self.timed, self.rounds = (
+                self.pooled,
+                int(min(self.rounds, max(self.rounds / _SETBACK, wait))),
+            )
+        elif self.rounds >= wait:
+            self._forget()
+        else:  # restarts come too thick and fast, so only the clock is believed
+            gram = inverse(self._latest_spread)
+            self._pool(gram, gram @ self.timed)
+            self.restarts -= 1
+        self.restarts += 1
+        self.latest = self.pooled
+        return self._rank(points)
+
+    def state(self) -> dict[str, object]:
+        """Return all that was learnt."""
+        return {name: np.asarray(getattr(self, name)).tolist() for name in _STATE}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Continue from a state."""
+        for name in _STATE:
+            setattr(self, name, np.array(v) if isinstance(v := state[name], list) else v)
+        self._pool(self.gram, self._moment)
+
+    def _rank(self, points: Matrix) -> Standing:
+        scores = points @ self.pooled
+        best = int(scores.argmax())
+        leads = points[best] - points
+        variances = squared_norms(leads, self.spread)
+        return Standing(best, leads, scores[best] - scores, leads @ self.timed, variances)
+
+    def _is_disputed(self, standing: Standing) -> bool:
+        """Tell whether the timed estimate or the last plan prefers another action, beyond doubt."""
+        if standing.timed.min() < 0:
+            margin = doubt(len(self.pooled)) * self.noise
+            sure = standing.pooled**2 > margin**2 * standing.variances
+            if (sure & (standing.timed < 0)).any():
+                return True
+        gaps = standing.leads @ self.latest
+        lead = standing.leads[gaps.argmin()]
+        error = self.noise * float(lead @ self._latest_spread @ lead) ** 0.5
+        return bool(gaps.min() < -surprise(self.rounds + 1) * error)
+
+    def _pool(self, gram: Matrix, moment: Vector) -> None:
+        self.gram, self._moment, self.spread = gram, moment, inverse(gram)
+        self.pooled: Vector = self.spread @ moment
+
+
+_STATE = ("rounds", "restarts", "gram", "_moment", "timed", "latest", "_latest_spread")
+
+
+def restart_notes(estimates: Estimates) -> list[str]:
+    """Return what a report should say about a run's restarts."""
+    if not estimates.restarts:
+        return []
+    return [
+        "In at least one seed, steady's estimates disagreed and it restarted. That is the sign of "
+        "an attack or a change, though noise alone causes it now and then."
+    ]

@@ -1,0 +1,80 @@
+"""The rule's constants and formulas. Precision is counted in plays: n plays give precision n."""
+
+import math
+from functools import cache
+from typing import Any, cast
+
+import numpy as np
+
+from banditlab.arrays import Matrix, Vector
+
+GROWTH = 0.2
+"""A plan lasts this share of the rounds so far."""
+EFFORT = 4.0
+"""c/σ²."""
+LEAST_PRECISION = 5.0
+"""What any gap gains while the run grows by the factor e, however little noise there is."""
+WIDEST_GAP = 0.5
+INSURANCE = 2.0
+LEAST_NOISE = 1e-3
+_RANGE = 1e12  # of precisions that one matrix of doubles can hold
+
+
+def plan_length(rounds: int, dim: int) -> int:
+    """Return n = max(2d, ⌈0.2·t⌉)."""
+    return max(2 * dim, math.ceil(GROWTH * rounds))
+
+
+def working_gaps(pooled: Vector, timed: Vector, noise: float, dim: int, rounds: int) -> Vector:
+    """Return g, the size at which each gap is measured: the smaller of its two estimates.
+
+    The timed estimate is the noisier, so it counts for half as much again, and cannot take g below
+    a quarter of the pooled one. No gap counts as more than ½, or as less than √(c·d/t).
+    """
+    gaps = np.minimum(np.minimum(pooled, WIDEST_GAP), np.maximum(1.5 * timed, pooled / 4))
+    return np.maximum(gaps, noise * math.sqrt(max(EFFORT * dim / rounds, 1 / _RANGE)))
+
+
+def precision_due(gaps: Vector, noise: float) -> Vector:
+    """Return the precision that each gap should gain while the run grows by the factor e: c/g²."""
+    return EFFORT * noise * noise / (gaps * gaps)
+
+
+def uninsured(gaps: Vector, variances: Vector, budget: float) -> Vector:
+    """Return the precision that each gap lacks of 2B/g, at which B cannot move it by over g/2."""
+    return np.maximum(INSURANCE * budget / gaps - 1 / np.maximum(variances, 1e-300), 0.0)
+
+
+def doubt(dim: int) -> float:
+    """Return the standard errors of a pooled gap past which its sign is disputed: √(7 + d/2)."""
+    return math.sqrt(7 + dim / 2)
+
+
+def surprise(rounds: int) -> float:
+    """Return the standard errors by which one plan must contradict the leader: √(2·log t + 12)."""
+    return math.sqrt(2 * math.log(rounds) + 12)
+
+
+def patience(restarts: int) -> float:
+    """Return the rounds that must pass before the next restart: 2^(k/2) after k of them."""
+    return math.exp2(min(restarts / 2, 64))
+
+
+def inverse(matrix: Matrix) -> Matrix:
+    """Invert a positive definite matrix. One that rounding has spoilt gets a pseudo-inverse."""
+    solve, identity = _solver(len(matrix))
+    _, inverted, failed = solve(matrix, identity)
+    return cast(Matrix, np.linalg.pinv(matrix, hermitian=True) if failed else inverted)
+
+
+@cache
+def _solver(size: int) -> tuple[Any, Matrix]:
+    from scipy.linalg.lapack import dposv  # at these sizes, several times as quick as NumPy's inv
+
+    return dposv, np.eye(size)
+
+
+def squared_norms(rows: Matrix, metric: Matrix) -> Vector:
+    """Return yᵀ·metric·y for each row y."""
+    norms: Vector = np.vecdot(rows.dot(metric), rows)
+    return norms

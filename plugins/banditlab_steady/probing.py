@@ -1,0 +1,76 @@
+"""Choosing from an offer, where no design can be laid out ahead. Numba can compile all of this.
+
+Offers that differ measure most gaps for free, as the leader's plays in the last plan show. Each
+round looks for the gap that those and this plan's probes measure worst, for its size, and probes it
+at random until it has its due.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from banditlab.arrays import Matrix, Vector
+from banditlab.capabilities import Feedback, goes_on, pull
+from banditlab_steady.formulas import LEAST_PRECISION, precision_due, uninsured, working_gaps
+
+
+class Probing(NamedTuple):
+    """One plan. Below, z is an action's local point with a 1 after it, for the intercept."""
+
+    pooled: Vector
+    timed: Vector
+    pooled_spread: Matrix
+    noise: float
+    budget: float
+    length: int
+    end: int
+    spread: Matrix
+    """The inverse of Σ zzᵀ over the probes so far and the free plays to be expected."""
+    free: Matrix
+    """Σ zzᵀ over the leader's plays."""
+    sums: Matrix
+    """Σ z·(z, reward)ᵀ over all answers."""
+
+
+def choose(plan: Probing, points: Matrix, rng: np.random.Generator) -> int:
+    """Return the leader or, now and then, the action whose gap lacks most of its precision."""
+    dim, best = len(plan.pooled), int((points @ plan.pooled).argmax())
+    leads = points[best] - points
+    gaps = working_gaps(leads @ plan.pooled, leads @ plan.timed, plan.noise, dim, plan.end)
+    due = precision_due(gaps, plan.noise) * (plan.length / plan.end)
+    if plan.budget:
+        due += uninsured(gaps, (leads @ plan.pooled_spread * leads).sum(axis=1), plan.budget)
+    lack = due * (leads @ plan.spread[:dim, :dim].copy() * leads).sum(axis=1)
+    worst = int(lack.argmax())
+    # At this rate, d such directions would all have their due in about half the plan.
+    rate = max(due[worst] / plan.length, LEAST_PRECISION / plan.end)
+    chance = min(2 * dim * rate, dim / (dim + 1))
+    probes = rng.random() < chance and lack[worst] > 1
+    lifted = np.ones(dim + 1)
+    lifted[:dim] = points[worst if probes else best]
+    if not probes:
+        plan.free[:] += np.outer(lifted, lifted)
+        return best
+    gain = plan.spread @ lifted
+    plan.spread[:] -= np.outer(gain, gain / (1 + gain @ lifted))
+    return worst
+
+
+def learn(plan: Probing, point: Vector, reward: float) -> None:
+    """Add one answer to the plan's sums."""
+    row = np.ones(len(point) + 2)
+    row[:-2], row[-1] = point, reward
+    plan.sums[:] += np.outer(row[:-1], row)
+
+
+def play(plan: Probing, points: Matrix, rng: np.random.Generator, feedback: Feedback) -> int:
+    """Play on each of some offers while the feedback lasts, and return how many that was."""
+    turn = 0
+    while turn < len(points) and goes_on(feedback):
+        arm = choose(plan, points[turn], rng)
+        learn(plan, points[turn, arm], pull(feedback, arm))
+        turn += 1
+    return turn
+
+
+HELPERS = choose, learn, working_gaps, precision_due, uninsured
