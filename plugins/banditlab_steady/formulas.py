@@ -56,8 +56,8 @@ def surprise(rounds: int) -> float:
 
 
 def patience(restarts: int) -> float:
-    """Return the rounds that must pass before the next restart: 2^(k/2) after k of them."""
-    return math.exp2(min(restarts / 2, 64))
+    """Return the rounds that must pass before the next restart: 2ᵏ after k of them."""
+    return math.exp2(min(restarts, 64))
 
 
 def inverse(matrix: Matrix) -> Matrix:
