@@ -42,9 +42,8 @@ def finite_array(values: ArrayLike, name: str, ndim: int) -> Vector:
         raise InputError(f"{name} must be {shape}.") from None
     if array.ndim != ndim or array.size == 0:
         raise InputError(f"{name} must be {shape}, not an array of shape {array.shape}.")
-    usable = np.abs(array) <= MAX_MAGNITUDE
-    if not usable.all():
-        index = np.argwhere(~usable)[0]
+    if not -MAX_MAGNITUDE <= array.min() <= array.max() <= MAX_MAGNITUDE:
+        index = np.argwhere(~(np.abs(array) <= MAX_MAGNITUDE))[0]
         place = f"entry {index[0] + 1}"
         if ndim == 2:
             place = f"row {index[0] + 1}, column {index[1] + 1}"

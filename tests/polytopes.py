@@ -61,3 +61,12 @@ class Awkward:
 
     def plain_point(self, point):
         return self.plain_vector(point - self._shift)
+
+
+def fail(error):
+    """Return a stand-in for a solver, which raises this error."""
+
+    def failing(*_, **__):
+        raise error
+
+    return failing

@@ -3,8 +3,10 @@
 import numpy as np
 
 from banditlab.arrays import Counts, Matrix, Vector
+from banditlab.geometry.failures import BADLY_SCALED_POINTS, failing_as
 
 
+@failing_as(BADLY_SCALED_POINTS)
 def optimal_design(points: Matrix, tolerance: float = 1e-9) -> tuple[Vector, float]:
     """Return weights π on the rows, and g = max xᵀ(Σ π xxᵀ)⁻¹x, as small as it can be.
 

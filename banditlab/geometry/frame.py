@@ -4,11 +4,15 @@ Every tolerance in the geometry applies in these coordinates. That is what makes
 a set's position, its units and the scales of its axes.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from attrs import frozen
 
-from banditlab.arrays import EPSILON, Matrix, Vector
+from banditlab.arrays import EPSILON, Counts, Matrix, Vector
 from banditlab.errors import InputError
+from banditlab.geometry.failures import BADLY_SCALED_POINTS, failing_as
+from banditlab.geometry.rows import blocks
 from banditlab.limits import MAX_MAGNITUDE
 
 _CONSTANT = 1e-13  # a coordinate that varies by less, against the largest number, is constant
@@ -55,20 +59,31 @@ class Frame:
 
 def frame_of(points: Matrix) -> Frame:
     """Return a frame in which the points have mean 0, no correlation and a range of 1 an axis."""
+    return frame_of_rows(points, np.arange(len(points)))
+
+
+@failing_as(BADLY_SCALED_POINTS)
+def frame_of_rows(points: Matrix, chosen: Counts) -> Frame:
+    """Return the frame of the chosen rows, holding only a block of them at a time."""
     size = points.shape[1]
-    magnitude = np.abs(points).max()
+    low, high = _ranges(blocks(points, chosen))
+    magnitude = max(-low.min(), high.max())
     if 0 < magnitude < 1 / MAX_MAGNITUDE:
         raise InputError(f"The coordinates are all below {1 / MAX_MAGNITUDE:g}. Rescale them.")
-    width = np.ptp(points, axis=0)
+    width = high - low
     varies = width > _CONSTANT * magnitude
     if not varies.any():
         raise InputError(SINGLE_POINT)
     shrink = np.divide(1, width, out=np.zeros(size), where=varies)
     # Averaging differences keeps the origin on the hull of a small set that lies far away.
-    origin = points[0] + (points - points[0]).mean(axis=0)
-    scaled = (points - origin) * shrink
-    directions = np.linalg.svd(np.linalg.qr(scaled, mode="r"))[2]
-    extent = np.ptp(scaled @ directions.T, axis=0)
+    first = points[chosen[0]]
+    origin = first + sum((b - first).sum(axis=0) for b in blocks(points, chosen)) / len(chosen)
+    triangle: Matrix = np.zeros((0, size))
+    for block in blocks(points, chosen):
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, (block - origin) * shrink]), "r"))
+    directions = np.linalg.svd(triangle)[2]
+    low, high = _ranges((b - origin) * shrink @ directions.T for b in blocks(points, chosen))
+    extent = high - low
     rounding = 8 * EPSILON * magnitude * (np.abs(directions) @ shrink)
     kept = extent > np.maximum(_FLAT, rounding)
     if not kept.any():
@@ -80,3 +95,8 @@ def frame_of(points: Matrix) -> Frame:
         normals=directions[~kept] * np.where(varies, shrink, 1),
         resolution=float((rounding[kept] / extent[kept]).max()),
     )
+
+
+def _ranges(parts: Iterable[Matrix]) -> tuple[Vector, Vector]:
+    ends = np.array([(part.min(axis=0), part.max(axis=0)) for part in parts])
+    return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)

@@ -3,14 +3,19 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from banditlab.arrays import EPSILON, Counts, Matrix, Vector, finite_array, read_only
+from banditlab.arrays import EPSILON, Counts, Matrix, Vector, finite_array
 from banditlab.errors import InputError
-from banditlab.geometry.frame import MEMBERSHIP, frame_of
+from banditlab.geometry.failures import BADLY_SCALED_POINTS, failing_as
+from banditlab.geometry.frame import MEMBERSHIP, frame_of_rows
+from banditlab.geometry.mixtures import KnownMixtures, nearest_mixture
+from banditlab.geometry.rows import RowIndex, blocks, slices
 from banditlab.limits import MAX_DIM, MAX_POINTS
 
 _UNKNOWN, _EXTREME, _INNER = 0, 1, 2
+_MOST_LEANS = 20
+_COSTLY_DIM = 30  # from here, finding a mixture takes far longer than adjusting a known one
 
 
 def checked_points(values: ArrayLike) -> Matrix:
@@ -24,21 +29,35 @@ def checked_points(values: ArrayLike) -> Matrix:
 
 
 class Hull:
-    """Answers the oracle's questions about the hull of some points."""
+    """Answers the oracle's questions about the hull of some points, or of the `chosen` ones.
 
-    def __init__(self, points: Matrix) -> None:
-        self.distinct = distinct = read_only(points[np.sort(distinct_rows(points)[0])] + 0.0)
-        """The points in the user's order, less repeats."""
-        self.frame = frame_of(distinct)
-        local = self.frame.localise(distinct)
+    Whatever is as large as the points is made when a question first needs it.
+    """
+
+    def __init__(self, points: Matrix, chosen: Counts | None = None) -> None:
+        self._points, self._index = points, RowIndex(points)
+        if chosen is None:
+            chosen = np.flatnonzero(self._index.originals() == np.arange(len(points)))
+        self.chosen = chosen
+        """Where the points stand in the user's array, less repeats."""
+        self.frame = frame_of_rows(points, chosen)
+        parts = map(self.frame.localise, blocks(points, chosen))
+        squares = np.concatenate([np.einsum("ij,ij->i", local, local) for local in parts])
         # Outermost first: among tied points, the one furthest from the middle is a vertex.
-        self._order = order = np.argsort(-np.einsum("ij,ij->i", local, local), kind="stable")
-        self._points = read_only(distinct[order])
-        self._lifted = np.column_stack([local[order], np.ones(len(order))])
-        self._centred = self._points - self.frame.origin
-        self._reach = np.abs(self._points).max(axis=0)
-        self._status = np.full(len(order), _UNKNOWN, dtype=np.int8)
+        self._order = chosen[np.argsort(-squares, kind="stable")]
+        self._reach = np.maximum(-points.min(axis=0), points.max(axis=0))
+        self._status = np.full(len(chosen), _UNKNOWN, dtype=np.int8)
         self._tolerance = 1e-10 + self.frame.resolution
+
+    @cached_property
+    def distinct(self) -> Matrix:
+        """The points in the user's order, less repeats."""
+        points = self._points
+        parts = (points[part] for part in slices(*points.shape))
+        has_minus_zero = any(np.signbit(part[part == 0]).any() for part in parts)
+        if len(self.chosen) == len(points) and points.flags.c_contiguous and not has_minus_zero:
+            return points
+        return self._rows(self.chosen)
 
     def argmax(self, direction: Vector) -> Vector:
         return self._row(self._first_best(self._centred @ direction, direction))
@@ -59,105 +78,138 @@ class Hull:
 
     def is_listed(self, point: Vector) -> bool:
         """Tell whether the point is one of the given ones."""
-        records = self._sorted_records
-        record = _as_records(point[np.newaxis])[0]
-        place = int(records.searchsorted(record))
-        return place < len(records) and bool(records[place] == record)
+        return point in self._index
+
+    def contains(self, point: Vector) -> bool:
+        """Tell whether the point lies in the hull."""
+        if self.is_listed(point):
+            return True
+        if not self.frame.spans(point):
+            return False
+        target = np.append(self.frame.localise(point), 1)
+        if len(self._near(target)) or self._mixtures.reach(target):
+            return True
+        weights, miss = nearest_mixture(self._lifted, target)
+        inside = miss <= MEMBERSHIP + self.frame.resolution
+        if inside and self.frame.dim >= _COSTLY_DIM:
+            self._mixtures.add(weights)
+        return inside
 
     def mixture(self, point: Vector) -> tuple[Matrix, Vector] | None:
         """Return at most d + 1 points and weights whose mean is `point`; None if it is outside."""
         if not self.frame.spans(point):
             return None
-        weights, miss = _mix(self._lifted, np.append(self.frame.localise(point), 1))
+        weights, miss = nearest_mixture(self._lifted, np.append(self.frame.localise(point), 1))
         if miss > MEMBERSHIP + self.frame.resolution:
             return None
         used = np.flatnonzero(weights)
-        return self._points[used], weights[used] / weights.sum()
+        return self._rows(self._order[used]), weights[used] / weights.sum()
 
     def extreme_points(self) -> Matrix:
         """Return the vertices alone, in the user's order."""
-        kept: list[int] = []
-        for index in range(len(self._points)):
-            if self._is_extreme(index) and not self._near(index, self._lifted[kept]).any():
-                kept.append(index)
-        return self.distinct[np.sort(self._order[kept])]
+        kept = np.zeros(len(self._order), dtype=np.bool_)
+        for index in range(len(kept)):
+            kept[index] = (
+                self._is_extreme(index) and not kept[self._near(self._lifted[index])].any()
+            )
+        return self._rows(np.sort(self._order[kept]))
 
     @cached_property
-    def _sorted_records(self) -> NDArray[np.void]:
-        return np.sort(_as_records(self._points))
+    def _centred(self) -> Matrix:
+        centred: Matrix = np.ascontiguousarray(self._points[self._order])
+        centred -= self.frame.origin
+        return centred
+
+    @cached_property
+    def _lifted(self) -> Matrix:
+        """The local points, outermost first, each with a 1 appended."""
+        lifted = np.ones((len(self._order), self.frame.dim + 1))
+        # The rows are localised in the user's order, as their rounding can depend on it.
+        places = np.argsort(self._order)
+        parts = slices(len(places), self._points.shape[1])
+        for part, block in zip(parts, blocks(self._points, self.chosen), strict=True):
+            lifted[places[part], :-1] = self.frame.localise(block)
+        return lifted
+
+    @cached_property
+    def _mixtures(self) -> KnownMixtures:
+        return KnownMixtures(self._lifted)
 
     @property
     def _same_place(self) -> float:
         return 10 * self._tolerance
 
     def _row(self, index: int) -> Vector:
-        row: Vector = self._points[index]
+        row: Vector = self._points[self._order[index]] + 0.0
+        row.setflags(write=False)
         return row
+
+    def _rows(self, places: Counts) -> Matrix:
+        rows: Matrix = np.ascontiguousarray(self._points[places])
+        rows += 0.0
+        rows.setflags(write=False)
+        return rows
 
     def _first_best(self, scores: Vector, direction: Vector) -> int:
         rounding = 4 * EPSILON * (self._reach @ np.abs(direction))
         return int((scores >= scores.max() - rounding).argmax())
 
-    def _near(self, index: int, rows: Matrix) -> NDArray[np.bool_]:
-        near: NDArray[np.bool_] = np.abs(rows[:, 0] - self._lifted[index, 0]) <= self._same_place
-        near[near] = np.abs(rows[near] - self._lifted[index]).max(axis=1) <= self._same_place
-        return near
+    def _near(self, point: Vector) -> Counts:
+        """Return the points that are in the same place as this lifted one."""
+        rows = self._lifted
+        near = np.flatnonzero(np.abs(rows[:, 0] - point[0]) <= self._same_place)
+        same: Counts = near[np.abs(rows[near] - point).max(axis=1) <= self._same_place]
+        return same
 
     def _is_extreme(self, index: int) -> bool:
         if self._status[index] == _UNKNOWN:
             self._classify(index)
         return bool(self._status[index] == _EXTREME)
 
+    @failing_as(BADLY_SCALED_POINTS)
     def _classify(self, index: int) -> None:
-        point = self._lifted[index]
+        lifted, point = self._lifted, self._lifted[index]
         # Two copies of a vertex that differ by rounding must not each disqualify the other.
-        others = self._lifted[~self._near(index, self._lifted)]
-        if (others @ point).max() < point @ point - self._same_place:
+        copies = self._near(point)
+        if self._stands_out(point, copies):
             self._status[index] = _EXTREME
             return
-        weights, miss = _mix(others, point)
+        weights, miss = nearest_mixture(lifted, point, copies)
         if miss > self._tolerance:
             self._status[index] = _EXTREME
             return
         self._status[index] = _INNER
         # The simplex that holds this point may hold thousands more: settle them all at once.
-        corners = others[weights > 0]
-        shares = self._lifted @ np.linalg.pinv(corners)
-        inside = np.flatnonzero((shares.min(axis=1) >= -EPSILON) & (shares.max(axis=1) < 0.999))
-        errors = np.abs(shares[inside] @ corners - self._lifted[inside]).max(axis=1)
-        self._status[inside[errors <= self._tolerance / 10]] = _INNER
+        corners = lifted[weights > 0]
+        inverse = np.linalg.pinv(corners)
+        for part in slices(*lifted.shape):
+            shares = lifted[part] @ inverse
+            inside = np.flatnonzero((shares.min(axis=1) >= -EPSILON) & (shares.max(axis=1) < 0.999))
+            errors = np.abs(shares[inside] @ corners - lifted[part][inside]).max(axis=1)
+            self._status[part][inside[errors <= self._tolerance / 10]] = _INNER
 
+    def _stands_out(self, point: Vector, copies: Counts) -> bool:
+        """Look for a direction in which the point is alone in front, which proves it a vertex.
 
-def _mix(rows: Matrix, target: Vector) -> tuple[Vector, float]:
-    """Return the non-negative weights of rows that come closest to a target, and the distance.
-
-    The active-set method keeps its chosen rows independent, which is Carathéodory's bound. Of many
-    rows it sees only a few at a time: those in use, and those that most reduce what is left.
-    """
-    from scipy.optimize import nnls
-
-    batch = 200 + 10 * len(target)
-    working = np.arange(min(len(rows), batch))
-    miss = np.inf
-    while True:
-        shares = nnls(rows[working].T, target, maxiter=100 * len(target) + 1000)[0]
-        left = target - shares @ rows[working]
-        before, miss = miss, float(np.linalg.norm(left))
-        if len(rows) <= batch or miss < 1e-14 or miss >= before * (1 - 1e-12):
-            weights = np.zeros(len(rows))
-            weights[working] = shares
-            return weights, miss
-        helpful = np.argpartition(rows @ -left, batch)[:batch]
-        working = np.union1d(working[shares > 0], helpful)
+        Its own direction often does. If not, we lean away from the rival that is furthest ahead.
+        """
+        direction = point
+        for _ in range(_MOST_LEANS):
+            scores = self._lifted @ direction
+            scores[copies] = -np.inf
+            rival = int(scores.argmax())
+            lead, away = point @ direction - scores[rival], point - self._lifted[rival]
+            if lead > self._same_place * max(1, float(np.linalg.norm(direction[:-1]))):
+                return True
+            direction = direction + (0.2 - lead / (away @ away)) * away
+        return False
 
 
 def distinct_rows(points: Matrix) -> tuple[Counts, Counts]:
     """Return where each distinct row first stands, and which of those each row equals."""
-    _, first, copies = np.unique(_as_records(points), return_index=True, return_inverse=True)
-    return first, copies
-
-
-def _as_records(points: Matrix) -> NDArray[np.void]:
-    """View each row as one value, which sorts far faster than rows do."""
-    rows = np.ascontiguousarray(points + 0.0)
-    return rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
+    first, copies = np.unique(RowIndex(points).originals(), return_inverse=True)
+    # They go in the order of their bytes: the last bits of a fit, and so its runs, depend on that.
+    rows = np.ascontiguousarray(points[first])
+    rows += 0.0
+    order = np.argsort(rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel())
+    return first[order], np.argsort(order)[copies]

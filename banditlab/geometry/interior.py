@@ -1,39 +1,68 @@
 """From a user's half-spaces to a bounded, full-dimensional, roughly round polytope."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from banditlab.arrays import EPSILON, Counts, Matrix, Vector
 from banditlab.caching import remember
 from banditlab.errors import InputError
+from banditlab.geometry.failures import BADLY_SCALED, failing_as
 from banditlab.geometry.frame import SINGLE_POINT, Frame
+from banditlab.geometry.simplex import minimise
 from banditlab.limits import MAX_MAGNITUDE
-
-if TYPE_CHECKING:
-    from scipy.optimize import OptimizeResult
 
 _THINNEST = 1e-11  # against the set's distance from the origin
 _EMPTY = "The half-spaces have no point in common: the set is empty."
 _UNBOUNDED = "The half-spaces leave the set unbounded. Add rows that close it in every direction."
-BADLY_SCALED = (
-    "The half-spaces are too badly scaled for double precision: the set is far thinner in one "
-    "direction than its numbers are large. Rescale it, or write the thin side as an equality."
-)
+_FAR = 1e6  # times further from the origin than another row
+_INFINITE = 1e19  # solvers write infinity as 1e20 or 1e30
 
 
-@remember
 def centre_halfspaces(normals: Matrix, offsets: Vector) -> tuple[Frame, Matrix]:
     """Return a frame and rows P such that {x : normals·x ≤ offsets} is {y : Py ≤ 1} locally.
 
     The local origin is the analytic centre, and the local unit ball lies inside the set.
     """
-    blank = ~normals.any(axis=1)
-    if (offsets[blank] < 0).any():
+    return centred(normals, offsets)[:2]
+
+
+@remember
+def centred(normals: Matrix, offsets: Vector) -> tuple[Frame, Matrix, Counts]:
+    """Return that frame, those rows, and which of the user's rows each one is.
+
+    Bounds such as 1e30 would drown the rest, so the nearer rows get the first try at closing the
+    set, and the others are left out if they pass it by.
+    """
+    peaks = np.abs(normals).max(axis=1)
+    if (offsets[peaks == 0] < 0).any():
         raise InputError(_EMPTY)
-    if blank.all():
+    real = np.flatnonzero(peaks)
+    if not len(real):
         raise InputError(_UNBOUNDED)
-    rows, bounds, units = _equilibrate(normals[~blank], offsets[~blank])
+    with np.errstate(over="ignore"):
+        distances = np.minimum(offsets[real] / peaks[real], 1e300)
+    limit, without_infinite = 0.0, None
+    while True:
+        beyond = np.abs(distances[np.abs(distances) > limit])
+        limit = _FAR * float(beyond.min(initial=1e300))
+        near, far = real[distances <= limit], real[distances > limit]
+        try:
+            frame, rows, live = _centre(normals[near], offsets[near])
+        except InputError as error:
+            if not len(far):
+                raise without_infinite or error from None
+            if distances[distances > limit].min() >= _INFINITE and str(error) != BADLY_SCALED:
+                hint = f" A bound of {_INFINITE:g} or more counts as none."
+                without_infinite = InputError(f"{error}{hint * (str(error) == _UNBOUNDED)}")
+            continue
+        # About its analytic centre, the set reaches no further than the number of its rows.
+        reach = 2 * len(rows) * np.linalg.norm(normals[far] @ frame.to_global.T, axis=1)
+        if (normals[far] @ frame.origin + reach < offsets[far]).all():
+            return frame, rows, near[live]
+
+
+@failing_as(BADLY_SCALED)
+def _centre(normals: Matrix, offsets: Vector) -> tuple[Frame, Matrix, Counts]:
+    rows, bounds, units = _equilibrate(normals, offsets)
     inside, span, flat, live = _relative_interior(rows, bounds)
     rows, bounds = rows[live], bounds[live]
     step, root = _analytic_centre(rows @ span.T, bounds - rows @ inside)
@@ -49,35 +78,7 @@ def centre_halfspaces(normals: Matrix, offsets: Vector) -> tuple[Frame, Matrix]:
         normals=flat / units,
         resolution=resolution,
     )
-    return frame, rows @ outward.T / slack[:, np.newaxis]
-
-
-def minimise(
-    costs: Vector,
-    rows: Matrix,
-    bounds: Vector,
-    ranges: tuple[float | None, float | None] = (None, None),
-) -> "OptimizeResult":
-    """Solve a linear programme that is known to have an optimum, by the simplex method."""
-    from scipy.optimize import linprog
-
-    # HiGHS accepts no tolerance below 1e-10, and at times gives up at that one.
-    for tolerance in (1e-10, 1e-8):
-        result = linprog(
-            costs,
-            A_ub=rows,
-            b_ub=bounds,
-            bounds=ranges,
-            method="highs-ds",
-            options={
-                "presolve": False,
-                "primal_feasibility_tolerance": tolerance,
-                "dual_feasibility_tolerance": tolerance,
-            },
-        )
-        if result.status == 0:
-            return result
-    raise InputError(BADLY_SCALED)
+    return frame, rows @ outward.T / slack[:, np.newaxis], live
 
 
 def split_space(rows: Matrix, tolerance: float = 1e-10) -> tuple[Matrix, Matrix]:

@@ -5,7 +5,15 @@ import pytest
 from scipy.spatial import ConvexHull
 
 from banditlab import Catalog, HalfspacePolytope, InputError, VertexPolytope
-from banditlab.geometry import Hypercube, Matchings, Subsets, list_arms, optimal_design, skeleton
+from banditlab.geometry import (
+    Hypercube,
+    Matchings,
+    Subsets,
+    edges,
+    list_arms,
+    optimal_design,
+    skeleton,
+)
 from tests.polytopes import SHAPES, Awkward
 
 
@@ -38,7 +46,7 @@ def test_the_oracle_matches_brute_force(shape, form):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_one_programme_a_facet_matches_brute_force_where_edges_are_not_listed(shape, monkeypatch):
-    monkeypatch.setattr(skeleton, "_MOST_EDGES", 0)
+    monkeypatch.setattr(edges, "_MOST_FACETS", 0)
     monkeypatch.setattr(skeleton, "_WALKING_DIM", 0)
     for seed in (1, 3):
         case = Awkward(seed, shape)

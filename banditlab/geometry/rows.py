@@ -1,0 +1,70 @@
+"""Work on the rows of a large array without a copy of it."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from banditlab.arrays import Counts, Matrix, Vector
+
+_BLOCK = 2**20  # numbers
+_HALF = np.uint64(32)
+
+
+def slices(count: int, width: int) -> Iterator[slice]:
+    """Split so many rows into blocks of a few megabytes."""
+    step = max(1, _BLOCK // width)
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def blocks(points: Matrix, chosen: Counts) -> Iterator[Matrix]:
+    """Yield the chosen rows a block at a time. Adding zero makes −0.0 and 0.0 one number."""
+    for part in slices(len(chosen), points.shape[1]):
+        yield np.add(points[chosen[part]], 0.0, order="C")
+
+
+class RowIndex:
+    """Finds equal rows by their hashes."""
+
+    def __init__(self, points: Matrix) -> None:
+        self._points = points
+        hashes = np.concatenate([_hashes(b) for b in blocks(points, np.arange(len(points)))])
+        self._order = np.argsort(hashes, kind="stable")
+        self._hashes = hashes[self._order]
+
+    def __contains__(self, point: Vector) -> bool:
+        key = _hashes(point[np.newaxis] + 0.0)[0]
+        for place in range(int(self._hashes.searchsorted(key)), len(self._hashes)):
+            if self._hashes[place] != key:
+                break
+            if (self._points[self._order[place]] == point).all():
+                return True
+        return False
+
+    def originals(self) -> Counts:
+        """Return, for each row, where the first row that equals it stands."""
+        points, rows, hashes = self._points, self._order, self._hashes
+        originals = np.arange(len(points))
+        while len(rows):  # more than once only if different rows share a hash
+            leaders = rows[hashes.searchsorted(hashes)]
+            later = np.flatnonzero(leaders != rows)
+            equal = np.zeros(len(later), dtype=np.bool_)
+            for part in slices(len(later), points.shape[1]):
+                places = later[part]
+                equal[part] = (points[rows[places]] == points[leaders[places]]).all(axis=1)
+            originals[rows[later[equal]]] = leaders[later[equal]]
+            rows, hashes = rows[later[~equal]], hashes[later[~equal]]
+        return originals
+
+
+def _hashes(rows: Matrix) -> NDArray[np.uint64]:
+    bits = rows.view(np.uint64)
+    # Short numbers differ only in their high bits, which a product alone would push out.
+    hashes: NDArray[np.uint64] = (bits ^ (bits >> _HALF)) @ _multipliers(rows.shape[1])
+    return hashes
+
+
+@cache
+def _multipliers(width: int) -> NDArray[np.uint64]:
+    return np.random.PCG64(0).random_raw(width) | np.uint64(1)
