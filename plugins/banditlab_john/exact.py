@@ -1,5 +1,7 @@
 """The exact basis: John's ellipsoid, from half-spaces or from vertices."""
 
+from contextlib import suppress
+
 import numpy as np
 from attrs import frozen
 
@@ -39,10 +41,12 @@ class ExactBasis:
             solve, rows = _shrunk_enclosing, frame.localise(points)
         _refuse_large(frame)
         bound = frame.dim * (1 + _TOLERANCE)
-        basis = principal_basis(frame, *solve(rows), bound)
-        if not basis.ratio <= bound:
-            raise NotExactError("The set is too badly scaled to certify the exact basis.")
-        return basis
+        # The public solvers refuse with an InputError where their own linear algebra fails.
+        with suppress(np.linalg.LinAlgError, InputError):
+            basis = principal_basis(frame, *solve(rows), bound)
+            if basis.ratio <= bound:
+                return basis
+        raise NotExactError("The set is too badly scaled to certify the exact basis.")
 
 
 def _vertices(decision_set: DecisionSet) -> Matrix:

@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from banditlab import Basis, DecisionSet
+from banditlab import Basis, DecisionSet, InputError
 from banditlab.arrays import Matrix, Vector
 from banditlab.geometry import Frame, frame_of
 from banditlab_john.axes import principal_basis
@@ -16,20 +16,27 @@ class WeakBasis:
     """The ellipsoid in a large simplex, with ratio at most 2d^1.5. Needs only argmax."""
 
     def build(self, decision_set: DecisionSet) -> Basis:
-        frame, found = _affine_hull(decision_set)
-        corners, lows, highs = _large_simplex(decision_set, frame, frame.localise(found))
-        dim = frame.dim
-        center = corners.mean(axis=0)
-        # A simplex's inscribed ellipsoid is its corners' covariance, shrunk by √d.
-        shape = np.linalg.qr(corners - center, mode="r") / np.sqrt(dim * (dim + 1))
-        spans = [
-            _range(decision_set, frame, line) - center @ line for line in np.linalg.inv(shape).T
-        ]
-        bound = 2 * dim**1.5
-        # No corner's weight leaves [−3/2, 3/2], which proves the bound. The others can be tighter.
-        box = float(np.linalg.norm(np.abs(spans).max(axis=1)))
-        ratio = min(box, _barycentric_ratio(lows, highs), bound / (1 + 1e-6))
-        return principal_basis(frame, center, shape, ratio, bound)
+        try:
+            return _rounded(decision_set)
+        except np.linalg.LinAlgError as error:
+            raise InputError(
+                "The set is too badly scaled for double precision to find a basis. Rescale it."
+            ) from error
+
+
+def _rounded(decision_set: DecisionSet) -> Basis:
+    frame, found = _affine_hull(decision_set)
+    corners, lows, highs = _large_simplex(decision_set, frame, frame.localise(found))
+    dim = frame.dim
+    center = corners.mean(axis=0)
+    # A simplex's inscribed ellipsoid is its corners' covariance, shrunk by √d.
+    shape = np.linalg.qr(corners - center, mode="r") / np.sqrt(dim * (dim + 1))
+    spans = [_range(decision_set, frame, line) - center @ line for line in np.linalg.inv(shape).T]
+    bound = 2 * dim**1.5
+    # No corner's weight leaves [−3/2, 3/2], which proves the bound. The others can be tighter.
+    box = float(np.linalg.norm(np.abs(spans).max(axis=1)))
+    ratio = min(box, _barycentric_ratio(lows, highs), bound / (1 + 1e-6))
+    return principal_basis(frame, center, shape, ratio, bound)
 
 
 def _affine_hull(decision_set: DecisionSet) -> tuple[Frame, Matrix]:

@@ -6,10 +6,11 @@ import pytest
 from scipy.optimize import minimize
 
 from banditlab import HalfspacePolytope, InputError, VertexPolytope, build_basis, run
-from banditlab.geometry import Hypercube, Subsets
-from banditlab_john import AutoBasis, ExactBasis, WeakBasis
+from banditlab.geometry import Hypercube, Subsets, centre_halfspaces
+from banditlab_john import AutoBasis, ExactBasis, WeakBasis, inscribed
+from banditlab_john.interior_point import solve_for_shape, solve_for_weights
 from banditlab_sbe import SBE
-from tests.polytopes import SHAPES, Awkward
+from tests.polytopes import SHAPES, Awkward, fail
 from tests.support import CORNERS, Diamond
 
 BOX = np.vstack([np.eye(3), -np.eye(3)])
@@ -133,3 +134,50 @@ def test_memory_is_in_proportion_to_100000_points():
     assert (
         np.linalg.norm((points - basis.center) @ np.linalg.inv(basis.axes), axis=1).max() < 10.0001
     )
+
+
+@pytest.mark.parametrize("order", ["counting", "reversed", "by weight", "shuffled"])
+def test_a_cross_polytope_has_its_ball_in_any_order_of_rows(order):
+    signs = np.array(list(itertools.product([-1, 1], repeat=12)))
+    rows = {
+        "counting": signs,
+        "reversed": signs[::-1, ::-1],
+        "by weight": signs[np.argsort(signs.sum(axis=1), kind="stable")],
+        "shuffled": np.random.default_rng(0).permutation(signs),
+    }[order]
+    basis = ExactBasis().build(HalfspacePolytope(rows, np.ones(4096)))
+    assert lengths(basis) == pytest.approx(12**-0.5, rel=1e-6)
+    assert basis.ratio == pytest.approx(12**0.5)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_two_solvers_find_the_same_ellipsoid(shape):
+    for seed in range(6):
+        rows = centre_halfspaces(*Awkward(seed, shape).build("halfspaces").halfspaces())[1]
+        one, other = solve_for_weights(rows), solve_for_shape(rows)
+        assert one.center == pytest.approx(other.center, abs=1e-4)
+        assert one.shape.T @ one.shape == pytest.approx(other.shape.T @ other.shape, abs=1e-3)
+        assert np.linalg.det(one.shape) ** 2 == pytest.approx(np.linalg.det(other.shape) ** 2)
+
+
+def test_rows_that_all_touch_the_ball_do_not_all_come_into_play(monkeypatch):
+    normals = np.random.default_rng(3).standard_normal((20_000, 10))
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    sizes, solve = [], inscribed._solve
+    monkeypatch.setattr(inscribed, "_solve", lambda rows: sizes.append(len(rows)) or solve(rows))
+    assert lengths(ExactBasis().build(HalfspacePolytope(normals, np.ones(20_000)))) == (
+        pytest.approx(1, rel=1e-6)
+    )
+    assert max(sizes) < 3_000
+
+
+@pytest.mark.parametrize("form", ["vertices", "halfspaces"])
+def test_the_default_falls_back_when_the_exact_solver_breaks_down(form, monkeypatch):
+    polytope = Awkward(0, "plain").build(form)
+    monkeypatch.setattr(np.linalg, "cholesky", fail(np.linalg.LinAlgError))
+    assert "Fell back to the weak basis" in AutoBasis().build(polytope).notes[0]
+    with pytest.raises(InputError, match="Use the weak basis"):
+        build_basis(polytope, "exact")
+    monkeypatch.setattr(np.linalg, "inv", fail(np.linalg.LinAlgError))
+    with pytest.raises(InputError, match="badly scaled"):
+        build_basis(polytope)
