@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -112,6 +113,7 @@ def _design(arms: Matrix) -> tuple[Vector, float]:
         products = whitened[:, upper[0]] * whitened[:, upper[1]]
         products[:, upper[0] != upper[1]] *= math.sqrt(2)
         moments, uneven = np.vstack([products.T, np.ones(len(used))]), 2 + np.cos(used**2.0)
-        shares = nnls(moments * uneven, moments @ weights[used], maxiter=100 * len(used))[0]
-        weights[used] = np.where(shares > 1e-9, shares * uneven, 0)
+        with suppress(RuntimeError):  # if the solver gives up, the design on more arms will do
+            shares = nnls(moments * uneven, moments @ weights[used], maxiter=100 * len(used))[0]
+            weights[used] = np.where(shares > 1e-9, shares * uneven, 0)
     return weights, value

@@ -3,13 +3,23 @@ import math
 import numpy as np
 import pytest
 
-from banditlab import Catalog, HalfspacePolytope, Outcome, Problem, Setting, audit, run, simulate
+from banditlab import (
+    Agent,
+    Catalog,
+    HalfspacePolytope,
+    Outcome,
+    Problem,
+    Setting,
+    audit,
+    run,
+    simulate,
+)
 from banditlab.capabilities import Epoch, Evidence
 from banditlab.geometry import Hypercube
 from banditlab.noise import GaussianNoise
 from banditlab.problems import Cube
 from banditlab_john import ExactBasis, WeakBasis
-from banditlab_sbe import SBE
+from banditlab_sbe import SBE, exploration
 from banditlab_sbe.claims import regret_bound
 from banditlab_sbe.formulas import paper_zeta
 from banditlab_zoo import Sniper
@@ -158,3 +168,48 @@ def test_the_bounds_have_the_papers_constants():
 def test_in_few_dimensions_no_late_epoch_is_lost_to_a_bad_estimate(problem):
     regrets = [result.regret for result in run(problem, "sbe", horizon=1e15, seeds=100).runs]
     assert max(regrets) < 1e6
+
+
+@pytest.mark.parametrize("basis", ["exact", "weak"])
+@pytest.mark.parametrize("kind", ["gaussian", "binary"])
+def test_pooled_probes_list_an_item_once_and_estimate_the_same(kind, basis, monkeypatch):
+    rng = np.random.default_rng(0)
+    rows = rng.standard_normal((60, 6)) if kind == "gaussian" else rng.integers(0, 2, (60, 6))
+
+    def started():
+        return SBE(basis=basis).start(Setting(Catalog(rows), 100), np.random.default_rng(0))
+
+    plain = started().probes
+    monkeypatch.setattr(exploration, "_MOST_NUMBERS", 0)
+    pooled = started().probes
+    assert len(np.unique(pooled.actions, axis=0)) == len(pooled.actions) < len(plain.actions)
+    assert all(map(Catalog(rows).contains, pooled.actions))
+    assert pooled.probabilities.sum() == pytest.approx(1)
+    assert np.abs(pooled.signs).sum(axis=0).max() <= 1 + 1e-12
+    for weigh in (lambda p: p.signs * p.probabilities, lambda p: p.probabilities):
+        assert weigh(pooled) @ pooled.actions == pytest.approx(weigh(plain) @ plain.actions)
+    assert pooled.signs @ pooled.probabilities == pytest.approx(0)
+
+
+def test_a_wide_catalogue_has_a_plan_no_larger_than_itself(monkeypatch):
+    rng = np.random.default_rng(0)
+    problem, spy = (
+        Problem(Catalog(rng.standard_normal((150, 110))), rng.standard_normal(110)),
+        Spy(),
+    )
+    monkeypatch.setattr(Catalog, "lottery", lambda *_: pytest.fail("the simplex was not found"))
+    assert simulate(problem, SBE(), spy, horizon=10**17).final_gap == 0
+    assert {len(view.plan.actions) for view in spy.views} == {1 + 111}
+
+
+def test_an_agent_saved_with_one_row_a_lottery_carries_on_with_those(tmp_path, monkeypatch):
+    catalog = Catalog(np.random.default_rng(0).standard_normal((30, 4)))
+    saved = Agent("sbe:zeta=5", catalog, reward_range=(-9, 9), seed=0)
+    saved.save(tmp_path / "agent.json")
+    monkeypatch.setattr(exploration, "_MOST_NUMBERS", 0)
+    loaded = Agent.load(tmp_path / "agent.json")
+    for _ in range(500):
+        decisions = saved.ask(), loaded.ask()
+        assert decisions[0].item == decisions[1].item
+        for agent, decision in zip((saved, loaded), decisions, strict=True):
+            agent.tell(decision, decision.action[0])
