@@ -3,9 +3,7 @@
 Each command imports the library only when it runs, so that `--help` is instant.
 """
 
-import io
 import os
-import sys
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Annotated
@@ -71,9 +69,6 @@ def _root(
 
 def dispatch(arguments: Sequence[str]) -> int:
     """Run a command. Exit 0 on success, 1 when a check or a run fails, and 2 on bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
-            stream.reconfigure(errors="replace")  # a legacy code page has no Δ
     said: set[str] = set()
 
     def warn(message: Warning | str, *_: object, **__: object) -> None:
@@ -94,5 +89,13 @@ def dispatch(arguments: Sequence[str]) -> int:
                 raise
             say(f"Error: {error}")
             return 2 if isinstance(error, InputError) else 1
+        except MemoryError as error:
+            if os.environ.get("BANDITLAB_TRACEBACK"):
+                raise
+            say(
+                f"Error: Out of memory. {error}".strip(". ")
+                + ". Try a smaller input or fewer jobs."
+            )
+            return 1
         except (KeyboardInterrupt, typer.Abort):
             return _INTERRUPTED

@@ -2,10 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, TypeVar
 
 from banditlab.cli.options import Axes, Format, PlotOptions
+from banditlab.cli.streams import write_utf8
 from banditlab.text import printable
 
 if TYPE_CHECKING:
@@ -19,7 +20,8 @@ _QUIET_START = 0.7  # seconds of work that need no progress bar
 
 def say(message: str) -> None:
     """Write one line to standard error."""
-    print(printable(message).replace("\n", " "), file=sys.stderr)
+    with suppress(OSError):  # a message that cannot be written must not cost the result
+        print(printable(message).replace("\n", " "), file=sys.stderr)
 
 
 def deliver(
@@ -38,7 +40,7 @@ def deliver(
         if form == Format.table:
             report.show(result)
         else:
-            sys.stdout.write(getattr(report, f"to_{form}")(result))
+            write_utf8(getattr(report, f"to_{form}")(result))
         if form == Format.csv:  # which has no place for them
             for note in getattr(result, "notes", ()):
                 say(f"Note: {note}")
