@@ -15,24 +15,25 @@ def whole_number(value: object, name: str, low: int, high: int) -> int:
     """Read an integer exactly, also from `1e12` or `1_000_000`."""
     try:
         number = Decimal(str(value).strip())
-    except InvalidOperation:
+    except (InvalidOperation, ValueError):
         number = Decimal("nan")
     if not (number.is_finite() and low <= number <= high and number == int(number)):
         raise InputError(
-            f"{name} must be a whole number from {brief(low)} to {brief(high)}, not {value}."
+            f"{name} must be a whole number from {brief(low)} to {brief(high)}, "
+            f"not {clipped(value)}."
         )
     return int(number)
 
 
 def real_number(value: object, name: str) -> float:
     """Read a finite number, also from a fraction such as `1/3`."""
-    top, slash, bottom = str(value).replace("−", "-").partition("/")
     try:
+        top, slash, bottom = str(value).replace("−", "-").partition("/")
         number = float(top) / float(bottom) if slash else float(top)
     except (ValueError, ZeroDivisionError):
         number = math.nan
     if not math.isfinite(number):
-        raise InputError(f"{name} must be a finite number, not {value!s}.")
+        raise InputError(f"{name} must be a finite number, not {clipped(value)}.")
     return number
 
 
@@ -61,6 +62,15 @@ def point(action: Iterable[float], most: int = 10) -> str:
     noise = 1e-13 * max((abs(value) for value in values if math.isfinite(value)), default=0.0)
     shown = [f"{0 if abs(value) < noise else value + 0.0:.4g}" for value in values[:most]]
     return f"({', '.join(shown)}{', …' if len(values) > most else ''})"
+
+
+def clipped(value: object, most: int = 200) -> str:
+    """Write what a user gave, short enough for a message."""
+    try:
+        text = str(value)
+    except ValueError:  # Python will not write an integer of thousands of digits
+        return "a number of thousands of digits"
+    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def plural(count: int, noun: str) -> str:

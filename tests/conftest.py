@@ -1,4 +1,9 @@
+import contextlib
 import json
+import os
+import signal
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -8,6 +13,7 @@ from banditlab.cli import main
 from banditlab.experiments.parallel.blas import one_thread
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile("long", settings.get_profile("seeded"), max_examples=3_000)
 settings.load_profile("seeded")
 
 
@@ -45,3 +51,24 @@ def write(tmp_path):
         return path
 
     return call
+
+
+@pytest.fixture
+def launch(tmp_path, monkeypatch):
+    """Start Python processes, and make sure that none outlives the test."""
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+    started = []
+
+    def call(*arguments, **options):
+        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options}
+        command = [sys.executable, "-m", *map(str, arguments)]
+        started.append(
+            subprocess.Popen(command, cwd=tmp_path, start_new_session=True, text=True, **options)
+        )
+        return started[-1]
+
+    yield call
+    for process in started:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

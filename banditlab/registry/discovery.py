@@ -1,24 +1,20 @@
 """Finding plugins: installed packages by their entry points, and single files by path."""
 
-import hashlib
 import importlib.metadata
-import importlib.util
 import re
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from types import ModuleType
 
 import pluggy
 
 from banditlab.errors import InputError
 from banditlab.registry import builtin, hooks
 from banditlab.registry.entries import KINDS, Entry, Kind
+from banditlab.registry.plugin_files import read_plugin
 from banditlab.text import suggest
 
 DISTRIBUTION = "banditlab-robust"
 _NAME = re.compile(r"[\w.-]+")
-_FILE_MARK = "__banditlab_plugin__"
 
 
 def installed_entries() -> tuple[list[Entry], list[str]]:
@@ -38,39 +34,11 @@ def installed_entries() -> tuple[list[Entry], list[str]]:
 def file_entries(path: Path) -> list[Entry]:
     """Return the components of a plugin file. Its version is a digest of its contents."""
     try:
-        module = import_file(path)
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
-        entries = entries_of(module, path.name, path.name, digest)
+        file = read_plugin(path)
+        entries = entries_of(file.load(), path.name, path.name, file.digest)
     except (Exception, SystemExit) as error:
         raise InputError(f"The plugin {path} failed to load: {_cause(error)}") from error
     return entries
-
-
-def import_file(path: Path) -> ModuleType:
-    """Import a file once, under a name that is the same in every process and hides no module."""
-    path = path.resolve()
-    if not path.is_file():
-        raise InputError("there is no such file.")
-    stem = re.sub(r"\W", "_", path.stem)
-    name = f"{stem}_py_{hashlib.sha256(bytes(path)).hexdigest()[:6]}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        if spec is None or spec.loader is None:
-            raise InputError("it is not a Python file.")
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        vars(module)[_FILE_MARK] = path
-        try:
-            spec.loader.exec_module(module)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
-
-
-def imported_files() -> list[Path]:
-    """Return the plugin files that a worker must import before it can unpickle their classes."""
-    spaces = [vars(m) for m in list(sys.modules.values()) if type(m) is ModuleType]
-    return [space[_FILE_MARK] for space in spaces if _FILE_MARK in space]
 
 
 def own_version() -> str:

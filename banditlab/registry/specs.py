@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Union, get_args, get_origin
 import numpy as np
 
 from banditlab.errors import InputError
-from banditlab.text import exact, real_number, suggest, whole_number
+from banditlab.text import clipped, exact, real_number, suggest, whole_number
 
 if TYPE_CHECKING:
     import cattrs
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 # A comma ends a value only if another `key=` follows, so `target=0.9,0.3` needs no quotes.
 _NEXT_OPTION = r",(?=\s*[^\W\d]\w*\s*=)"
 _OPTION = re.compile(
-    rf"""\s*(?P<key>\w+)\s*=\s*
-    (?: "(?P<double>(?:[^"]|"")*)" | '(?P<single>[^']*)' | (?P<bare>.*?) )
-    \s*(?:{_NEXT_OPTION}|,?\s*\Z)""",
+    rf"""\s*(?P<key>\w+)\s*=\s*+
+    (?: "(?P<double>(?:[^"]|"")*)" | '(?P<single>[^']*)' | (?P<bare>|.*?\S) )
+    \s*+(?:{_NEXT_OPTION}|,?\s*\Z)""",
     re.VERBOSE | re.DOTALL,
 )
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -29,15 +29,16 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     """Split a spec into its name and the text of each option."""
     name, _, rest = spec.partition(":")
     options: dict[str, str] = {}
-    while rest.strip():
-        match = _OPTION.match(rest)
+    place, end = 0, len(rest.rstrip())
+    while place < end:
+        match = _OPTION.match(rest, place)
         if match is None:
-            raise InputError(f'"{spec}" is not of the form name:key=value,key=value.')
+            raise InputError(f'"{clipped(spec)}" is not of the form name:key=value,key=value.')
         if match["key"] in options:
-            raise InputError(f'"{spec}" gives {match["key"]} twice.')
+            raise InputError(f'"{clipped(spec)}" gives {match["key"]} twice.')
         quoted = match["single"] if match["double"] is None else match["double"].replace('""', '"')
         options[match["key"]] = match["bare"] if quoted is None else quoted
-        rest = rest[match.end() :]
+        place = match.end()
     return name.strip(), options
 
 
@@ -115,4 +116,4 @@ def _integer(text: str) -> int:
     try:
         return whole_number(text, "", -(10**30), 10**30)
     except InputError:
-        raise InputError(f"must be a whole number, not {text}.") from None
+        raise InputError(f"must be a whole number, not {clipped(text)}.") from None

@@ -6,7 +6,6 @@ import resource
 import signal
 import socket
 import subprocess
-import sys
 import time
 
 import psutil
@@ -14,6 +13,7 @@ import pytest
 
 from banditlab import InputError, read_results, run, sweep
 from banditlab.registry import Registry
+from tests.clusters import start_cluster
 from tests.support import ROOT
 
 PLUGIN = ROOT / "tests" / "fixtures" / "troublemakers.py"
@@ -26,26 +26,9 @@ def unbroken():
     return [(each.seed, each.regret, each.spent) for each in result.runs]
 
 
-@pytest.fixture
-def launch(tmp_path, write, monkeypatch):
-    """Start Python processes, and make sure that none outlives the test."""
-    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+@pytest.fixture(autouse=True)
+def _study(write):
     write("study.toml", f"adversaries = 'slow'\nseeds = {SEEDS}")
-    started = []
-
-    def call(*arguments, **options):
-        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options}
-        command = [sys.executable, "-m", *map(str, arguments)]
-        started.append(
-            subprocess.Popen(command, cwd=tmp_path, start_new_session=True, text=True, **options)
-        )
-        return started[-1]
-
-    yield call
-    for process in started:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
 
 
 def start_sweep(launch, *more, **options):
@@ -120,24 +103,6 @@ def test_two_sweeps_on_one_file(launch, tmp_path, unbroken):
     assert stored(tmp_path) == unbroken
 
 
-def free_address():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
-
-
-def start_cluster(launch, workers):
-    from distributed import Client
-
-    address, quiet = free_address(), ("--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    scheduler = launch("distributed.cli.dask_scheduler", "--host", address, *quiet)
-    options = address, "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", *quiet
-    started = [launch("distributed.cli.dask_worker", *options) for _ in range(workers)]
-    with Client(address, timeout=60) as client:
-        client.wait_for_workers(workers, timeout=60)
-    return address, scheduler, started
-
-
 def test_a_dask_cluster_that_loses_a_worker(launch, tmp_path, unbroken):
     address, _, workers = start_cluster(launch, 2)
     process = start_sweep(launch, "--scheduler", address)
@@ -166,5 +131,5 @@ def test_an_unreachable_scheduler_is_refused_before_a_file_is_made(write, tmp_pa
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(InputError, match="Cannot reach"):
-            sweep(write("study.toml", ""), tmp_path / "r.db", scheduler=address)
+            sweep(write("study.toml", "seeds = 1"), tmp_path / "r.db", scheduler=address)
     assert not (tmp_path / "r.db").exists()

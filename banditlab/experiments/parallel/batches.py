@@ -1,11 +1,8 @@
 """Runs, packed for another process and played there."""
 
-import importlib.metadata
 import pickle
 import time
 import uuid
-from functools import cache
-from pathlib import Path
 from typing import TypeAlias
 
 from attrs import evolve, frozen
@@ -15,8 +12,9 @@ from banditlab.engine.scenario import Result, Scenario
 from banditlab.engine.simulation import play
 from banditlab.errors import BanditlabError, InputError, PluginError
 from banditlab.experiments.parallel.blas import one_thread
+from banditlab.experiments.parallel.fingerprints import loaded_version
 from banditlab.model.problem import Problem
-from banditlab.registry.discovery import import_file
+from banditlab.registry.plugin_files import PluginFile, files_in
 
 Task: TypeAlias = tuple[Scenario, int]
 RunOutcome: TypeAlias = Result | BanditlabError
@@ -28,7 +26,7 @@ _SLICE = 0.1  # seconds, after which a worker hands back what it has, done or no
 class Batch:
     """Runs on one problem. The problem travels apart, so a worker can keep it and its basis."""
 
-    files: tuple[Path, ...]
+    files: tuple[PluginFile, ...]
     token: str
     problem: bytes | None
     """None if the worker has it from the last batch."""
@@ -59,19 +57,19 @@ def attempt(task: Task) -> RunOutcome:
         return failure
 
 
-def pack(
-    tasks: list[Task], files: tuple[Path, ...], brief: bool, distributions: tuple[str, ...]
-) -> Batch:
+def pack(tasks: list[Task], brief: bool, distributions: tuple[str, ...]) -> Batch:
     """Pack runs that share a problem."""
-    token, problem = _shipment(tasks[0][0].problem)
+    token, problem, problem_files = _shipment(tasks[0][0].problem)
     terms = {s: (s.learner, s.adversary, s.terms, s.audited, s.traced) for s, _ in tasks}
     packed = _pickled([(terms[scenario], seed) for scenario, seed in tasks])
+    files = tuple(dict.fromkeys([*problem_files, *files_in(packed)]))
     return Batch(files, token, problem, packed, len(tasks), brief, distributions)
 
 
 @remember
-def _shipment(problem: Problem) -> tuple[str, bytes]:
-    return uuid.uuid4().hex, _pickled(problem)
+def _shipment(problem: Problem) -> tuple[str, bytes, list[PluginFile]]:
+    pickled = _pickled(problem)
+    return uuid.uuid4().hex, pickled, files_in(pickled)
 
 
 def _pickled(value: object) -> bytes:
@@ -90,10 +88,10 @@ _problems: dict[str, Problem] = {}
 @one_thread()
 def play_batch(batch: Batch) -> Reply:
     """Play a batch's runs, in a worker, until they are done or the time slice is up."""
-    versions = {name: installed_version(name) for name in batch.distributions}
+    versions = {name: loaded_version(name) for name in batch.distributions}
     try:
-        for path in batch.files:
-            import_file(path)
+        for file in batch.files:
+            file.load()
         problem = _problems.get(batch.token)
         if problem is None:
             problem = pickle.loads(batch.problem or b"")
@@ -122,12 +120,3 @@ def play_batch(batch: Batch) -> Reply:
         if time.monotonic() > deadline:
             break
     return Reply(outcomes, versions)
-
-
-@cache
-def installed_version(distribution: str) -> str:
-    """Return the version of a distribution on this machine, or "" if it is not installed."""
-    try:
-        return importlib.metadata.version(distribution)
-    except importlib.metadata.PackageNotFoundError:
-        return ""

@@ -4,10 +4,13 @@ import logging
 import queue
 import time
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from banditlab.errors import BanditlabWarning, InputError, SweepError
-from banditlab.experiments.parallel.batches import Batch, Reply, play_batch
+from banditlab.experiments.parallel.batches import Batch, Reply
+from banditlab.experiments.parallel.cluster_worker import Answer, answer
+from banditlab.experiments.parallel.fingerprints import Fingerprint, installed_version
 from banditlab.extras import require_extra
 
 _PATIENCE = 3  # seconds to wait for the scheduler, and between looks at its workers
@@ -16,16 +19,21 @@ _PATIENCE = 3  # seconds to wait for the scheduler, and between looks at its wor
 class Cluster:
     """A client of a running scheduler. Dask itself reruns the batches of a worker that dies."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, code: Fingerprint) -> None:
         require_extra("cluster", "A Dask scheduler")
-        from distributed import Client
-
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report instead
         try:
-            self._client = Client(address, timeout=_PATIENCE, set_as_default=False)
+            self._client = _connect(address)
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-        self._address = address
+        except Exception as error:
+            ours = installed_version("distributed")
+            raise InputError(
+                f"Cannot talk to the Dask scheduler at {address} ({type(error).__name__}: {error})"
+                f". It needs this machine's version of distributed, {ours}."
+            ) from None
+        self._address, self._code = address, code
+        self._said: set[str] = set()
         self._futures: dict[Any, int] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads, self._looked = 0, -float("inf")
@@ -38,7 +46,7 @@ class Cluster:
 
     def submit(self, ticket: int, batch: Batch) -> None:
         try:
-            future = self._client.submit(play_batch, batch, pure=False)
+            future = self._client.submit(answer, batch, self._code, pure=False)
         except Exception as error:
             raise self._lost(error) from None
         self._futures[future] = ticket
@@ -55,14 +63,26 @@ class Cluster:
                 self._look()
         ticket = self._futures.pop(future)
         try:
-            return ticket, future.result()
+            answered: Answer = future.result()
         except KilledWorker:
             return ticket, None
         except Exception as error:
             raise self._lost(error) from None
+        if answered.differences:
+            raise SweepError(
+                f"A worker at {self._address} would not play this machine's code: "
+                f"{'; '.join(answered.differences)}. Install the same on the workers and restart "
+                "them, then run the sweep again to resume."
+            )
+        for message in answered.warnings:
+            if message not in self._said:
+                self._said.add(message)
+                warnings.warn(message, BanditlabWarning, stacklevel=1)
+        return ticket, answered.reply
 
     def close(self) -> None:
-        self._client.close(timeout=_PATIENCE)
+        with suppress(Exception):  # a cluster that has failed must not hide how
+            self._client.close(timeout=_PATIENCE)
 
     def _look(self) -> None:
         try:
@@ -77,5 +97,16 @@ class Cluster:
     def _lost(self, error: Exception) -> SweepError:
         return SweepError(
             f"The cluster at {self._address} failed ({type(error).__name__}: {error}). Check that "
-            "it is up and that its workers have banditlab, then run the sweep again to resume."
+            "it is up and has this machine's versions of banditlab and distributed, then run the "
+            "sweep again to resume."
         )
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    class ClosedByHand(Client):
+        def __del__(self) -> None:
+            """Do nothing: closing a half-connected client waits, and then prints a traceback."""
+
+    return ClosedByHand(address, timeout=_PATIENCE, set_as_default=False)

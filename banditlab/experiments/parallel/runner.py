@@ -21,7 +21,6 @@ from banditlab.experiments.parallel.batches import (
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.parallel.processes import Processes, usable_cores
 from banditlab.limits import MAX_JOBS
-from banditlab.registry.discovery import imported_files
 from banditlab.text import whole_number
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -129,7 +128,6 @@ class Runner:
         workers = self._workers
         if workers is None:
             return
-        files = tuple(imported_files())
         queue: deque[Task] = deque()
         suspects: deque[Task] = deque()  # held by a worker that died, and so to be played alone
         away: dict[int, tuple[list[Task], bool]] = {}
@@ -144,7 +142,7 @@ class Runner:
                 share = math.ceil(len(queue) / (free + len(away)))
                 batch = [suspects.popleft()] if alone else _take(queue, share)
                 try:
-                    packed = pack(batch, files, self._brief, self._distributions)
+                    packed = pack(batch, self._brief, self._distributions)
                 except InputError:
                     if not self._automatic:
                         raise

@@ -1,7 +1,6 @@
 """Reading a results file back."""
 
 import hashlib
-import json
 from collections import Counter
 from functools import cached_property
 from itertools import groupby
@@ -9,12 +8,20 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-import numpy as np
 from attrs import field, frozen
 
 from banditlab.engine.scenario import Curve
 from banditlab.experiments.intervals import Band, Interval, band_of, interval_of
 from banditlab.experiments.sweeps.store import FORMAT_VERSION, open_store
+from banditlab.experiments.sweeps.validation import (
+    check_figures,
+    check_labels,
+    require,
+    stored_curve,
+    stored_rounds,
+    stored_settings,
+    stored_versions,
+)
 from banditlab.files.decoding import StrPath
 from banditlab.model.terms import TERMS
 from banditlab.results import Displayed, Row
@@ -150,8 +157,8 @@ def read_results(path: StrPath) -> StoredResults:
     with open_store(Path(path), create=False) as store:
         query = store.connection.execute
         query("BEGIN")  # one snapshot, though a sweep may be writing
-        versions = {n: json.loads(text) for n, text in query("SELECT id, value FROM versions")}
-        axes = {n: np.array(json.loads(text)) for n, text in query("SELECT * FROM checkpoints")}
+        versions = {n: stored_versions(text) for n, text in query("SELECT id, value FROM versions")}
+        axes = {n: stored_rounds(text) for n, text in query("SELECT id, value FROM checkpoints")}
         described = query(f"SELECT key, full, {', '.join(_AXES)} FROM settings").fetchall()
         groups = []
         for key, labels in _labelled(described):
@@ -161,22 +168,31 @@ def read_results(path: StrPath) -> StoredResults:
                 "FROM runs WHERE key = ? ORDER BY seed",
                 (key,),
             ):
+                require(isinstance(seed, int) and isinstance(error, str | None), "a run")
                 if error is None:
-                    curve = Curve(axes[axis], np.frombuffer(blob, dtype="<f8"))
+                    require(axis in axes and version in versions, "a run")
+                    curve = Curve(axes[axis], stored_curve(blob, axes[axis]))
                     regret, spent, final_gap = figures
                     runs.append(StoredRun(seed, regret, spent, final_gap, curve, versions[version]))
                 else:
                     errors[seed] = error
+            numbers = [(run.regret, run.spent, run.final_gap) for run in runs]
+            check_figures(numbers, [run.curve.regret for run in runs])
             groups.append(Group(labels, tuple(runs), errors))
+        # Damage to a key would hide its runs, and so change the means without a word.
+        count = query("SELECT count(*) FROM runs NOT INDEXED").fetchone()[0]
+        require(count == sum(len(g.runs) + len(g.errors) for g in groups), "the key of some runs")
     return StoredResults(tuple(groups))
 
 
 def _labelled(described: list[tuple[Any, ...]]) -> list[tuple[str, Row]]:
     """Sort the settings, telling apart those that differ under one label, as edited files do."""
     rows = [
-        (key, json.loads(full), dict(zip(_AXES, labels, strict=True)))
+        (key, stored_settings(full), dict(zip(_AXES, labels, strict=True)))
         for key, full, *labels in described
     ]
+    for _, _, row in rows:
+        check_labels(row)
     for name, term in TERMS.items():
         if name not in _AXES and any(name in full for _, full, _ in rows):
             for _, full, row in rows:
@@ -186,6 +202,8 @@ def _labelled(described: list[tuple[Any, ...]]) -> list[tuple[str, Row]]:
         shared = Counter(label for label, _ in meanings)
         for _, full, row in rows:
             if shared[row[axis]] > 1:
-                row[axis] += " #" + hashlib.sha256(str(full[axis]).encode()).hexdigest()[:6]
+                row[axis] += (
+                    " #" + hashlib.sha256(str(full[axis]).encode(errors="replace")).hexdigest()[:6]
+                )
     rows.sort(key=lambda entry: [(value is not None, value) for value in entry[2].values()])
     return [(key, row) for key, _, row in rows]

@@ -18,10 +18,21 @@ import numpy as np
 from banditlab.engine.scenario import Result
 from banditlab.errors import BanditlabError, InputError, SweepError
 from banditlab.experiments.sweeps.study import Settings
+from banditlab.experiments.sweeps.validation import require, stored_settings
+from banditlab.text import clipped
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = b"bdlb"
 _PATIENCE = 120  # seconds to wait for another sweep's transaction
+# Our statements are sound, so one that makes no sense to SQLite has met other tables than ours.
+_DAMAGE = (
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CONSTRAINT,
+    sqlite3.SQLITE_MISMATCH,
+    sqlite3.SQLITE_TOOBIG,
+)
 _SCHEMA = """
 CREATE TABLE settings (
     key TEXT PRIMARY KEY, full TEXT NOT NULL,
@@ -71,7 +82,11 @@ class Store:
 
     def full_settings(self) -> dict[str, str]:
         """Return the settings of each key, as JSON."""
-        return dict(self.connection.execute("SELECT key, full FROM settings ORDER BY rowid"))
+        full = dict(self.connection.execute("SELECT key, full FROM settings ORDER BY rowid"))
+        for key, text in full.items():
+            require(isinstance(key, str), "a run's key")
+            stored_settings(text)
+        return full
 
     def restate(self, full: dict[str, str], study: Iterable[Settings]) -> None:
         """Bring the stored settings up to date, and their labels in line with a study's."""
@@ -80,7 +95,7 @@ class Store:
         after = {key: (full.get(key, row[0]), *row[1:]) for key, row in before.items()}
         for settings in study:
             if settings.key in after:
-                names = settings.labels["learner"], settings.labels["adversary"]
+                names = (_storable(settings.labels[name]) for name in ("learner", "adversary"))
                 after[settings.key] = (after[settings.key][0], *names)
         if changed := [(*row, key) for key, row in after.items() if row != before[key]]:
             # A file that is only read can do without; one that must take runs will say so then.
@@ -96,7 +111,11 @@ class Store:
         rows: list[tuple[object, ...]] = []
         with _transaction(self.connection):
             for settings, seed, outcome, versions in records:
-                described[settings.key] = (settings.key, settings.full, *settings.labels.values())
+                described[settings.key] = (
+                    settings.key,
+                    settings.full,
+                    *map(_storable, settings.labels.values()),
+                )
                 version = self._intern("versions", versions)
                 if isinstance(outcome, Result):
                     axis = self._intern("checkpoints", _as_json(outcome.curve.rounds.tobytes()))
@@ -105,7 +124,17 @@ class Store:
                     rows.append((settings.key, seed, *figures, axis, curve))
                 else:
                     rows.append(
-                        (settings.key, seed, None, None, None, str(outcome), version, None, None)
+                        (
+                            settings.key,
+                            seed,
+                            None,
+                            None,
+                            None,
+                            _storable(str(outcome)),
+                            version,
+                            None,
+                            None,
+                        )
                     )
             self.connection.executemany(
                 "INSERT OR IGNORE INTO settings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -118,8 +147,15 @@ class Store:
         if (table, value) not in self._ids:
             self.connection.execute(f"INSERT OR IGNORE INTO {table} (value) VALUES (?)", (value,))
             query = f"SELECT id FROM {table} WHERE value = ?"
-            self._ids[table, value] = self.connection.execute(query, (value,)).fetchone()[0]
+            row = self.connection.execute(query, (value,)).fetchone()
+            require(row, f"the index of {table}")
+            self._ids[table, value] = row[0]
         return self._ids[table, value]
+
+
+def _storable(value: object) -> object:
+    """Return a value that SQLite takes. A file's name can hold bytes that are not UTF-8."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
 
 
 @lru_cache(maxsize=64)
@@ -176,9 +212,12 @@ def open_store(path: Path, *, create: bool) -> Iterator[Store]:
         if not _has_tables(connection):
             _create_tables(connection)
         yield Store(connection)
+    except UnicodeDecodeError:  # SQLite's own message quotes the bad bytes
+        raise InputError(f"{path} is damaged: its tables cannot be read.") from None
     except sqlite3.Error as error:
-        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-            raise InputError(f"{path} is damaged: {error}.") from None
+        # An error without a code is about a value, which Python or we could not read.
+        if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF in _DAMAGE:
+            raise InputError(f"{path} is damaged: {clipped(error)}.") from None
         raise SweepError(
             f"Cannot use {path}: {error}. The runs recorded so far are intact; run the same "
             "command again to resume."

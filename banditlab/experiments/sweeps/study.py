@@ -3,9 +3,7 @@
 import itertools
 import json
 import math
-import tomllib
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,8 +15,8 @@ from banditlab.errors import InputError
 from banditlab.experiments.setup import DEFAULT_SEEDS, seed_range
 from banditlab.experiments.sweeps.choices import Choice, as_list, as_text
 from banditlab.experiments.sweeps.keys import COLUMNS, full_settings, key_of
+from banditlab.experiments.sweeps.study_file import read_toml
 from banditlab.experiments.sweeps.study_problems import read_problem
-from banditlab.files.decoding import decode, read_bytes
 from banditlab.files.source import DEFAULT_PROBLEM
 from banditlab.limits import MAX_SEED, MAX_SWEEP_RUNS
 from banditlab.model.problem import Problem
@@ -87,10 +85,9 @@ def _scenario(problem: Problem, choices: dict[str, Choice]) -> Scenario:
 
 def read_study(path: Path, registry: Registry) -> Study:
     """Read a sweep file, with every component made and every input file read."""
-    try:
-        given = tomllib.loads(decode(read_bytes(path), str(path)), parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+    given = read_toml(path)
+    if not given:
+        raise InputError(f'{path} is empty. Give it a line such as learners = ["sbe", "oful"].')
     for key in given:
         if key not in _DEFAULTS:
             raise InputError(f'{path}: there is no key "{key}". {suggest(key, _DEFAULTS)}')

@@ -1,6 +1,5 @@
 """Playing the runs of a study that its results file lacks."""
 
-import json
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,13 +8,15 @@ from attrs import asdict, evolve, frozen
 
 from banditlab.engine.scenario import Result
 from banditlab.errors import BanditlabWarning, InputError
-from banditlab.experiments.parallel.batches import Task, installed_version
+from banditlab.experiments.parallel.batches import Task
 from banditlab.experiments.parallel.cluster import Cluster
+from banditlab.experiments.parallel.fingerprints import fingerprint_of, installed_version
 from banditlab.experiments.parallel.processes import Processes, usable_cores
 from banditlab.experiments.parallel.runner import Progress, Runner, Workers, read_jobs
 from banditlab.experiments.sweeps.keys import upgraded_settings
 from banditlab.experiments.sweeps.store import Record, Store, is_started, open_store
 from banditlab.experiments.sweeps.study import Settings, Study, read_study
+from banditlab.experiments.sweeps.validation import stored_versions
 from banditlab.experiments.sweeps.versions import Versions
 from banditlab.files.decoding import StrPath
 from banditlab.registry import Registry, default_registry
@@ -82,7 +83,9 @@ def sweep(
     if out is None or dry_run or stored == plan.runs:
         return SweepResult(plan.runs, stored)
 
-    workers: Workers = Processes(jobs) if scheduler is None else Cluster(scheduler)
+    workers: Workers = Processes(jobs)
+    if scheduler is not None:
+        workers = Cluster(scheduler, fingerprint_of(versions.distributions, versions.modules))
     with (
         Runner(None, progress, workers, versions.distributions) as runner,
         open_store(Path(out), create=True) as store,
@@ -110,7 +113,7 @@ def _count_stored(plan: Study, store: Store, versions: Versions) -> int:
         stored += 1
         if (pair := (recorded, versions.describe(settings, here))) not in seen:
             seen.add(pair)
-            then, now = map(json.loads, pair)
+            then, now = map(stored_versions, pair)
             differing = [name for name in then if then[name] != now.get(name, then[name])]
             changes |= dict.fromkeys(f"{n} {then[n]} (now {now[n]})" for n in differing)
     if changes:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import groupby
 
 from banditlab.engine.delay import undelayed
 from banditlab.experiments.sweeps.study import Settings, Study
@@ -22,20 +23,25 @@ class Versions:
             for listed in axis
             for choice in filter(None, (listed, listed.own_noise))
         }
-        self._names = {choice: {e.distribution for e in found[choice]} for choice in found}
-        # A plugin file is installed nowhere, so only the registry knows its digest.
-        self._known = {e.distribution: e.version for each in found.values() for e in each}
-        self.distributions = tuple(sorted(_ALWAYS.union(self._known)))
+        self._origins = {c: {(e.distribution, e.version) for e in found[c]} for c in found}
+        entries = [entry for each in found.values() for entry in each]
+        self.distributions = tuple(sorted(_ALWAYS.union(e.distribution for e in entries)))
+        self.modules = tuple(sorted({entry.component.__module__ for entry in entries}))
 
     def describe(self, settings: Settings, installed: dict[str, str]) -> str:
         """Return, as JSON, the versions behind a run on a machine that has these installed."""
-        names = _ALWAYS.union(*(self._names[choice] for choice in settings.choices))
-        return _as_json(frozenset((n, installed.get(n) or self._known.get(n, "")) for n in names))
+        origins = {(name, "") for name in _ALWAYS}.union(
+            *map(self._origins.__getitem__, settings.choices)
+        )
+        # A plugin file is installed nowhere, so only the registry knows its digest.
+        return _as_json(frozenset((name, installed.get(name) or known) for name, known in origins))
 
 
 @lru_cache(maxsize=256)
 def _as_json(versions: frozenset[tuple[str, str]]) -> str:
-    return json.dumps({name: version for name, version in sorted(versions) if version})
+    # Plugin files in different folders can share a name.
+    by_name = groupby(sorted(pair for pair in versions if pair[1]), key=lambda pair: pair[0])
+    return json.dumps({name: "+".join(version for _, version in found) for name, found in by_name})
 
 
 def _entries(component: object, registry: Registry) -> Iterator[Entry]:
