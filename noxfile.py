@@ -44,6 +44,17 @@ def tests(session: nox.Session) -> None:
     session.run("pytest", *(session.posargs or ["-q", "-n=auto", "--maxprocesses=8"]))
 
 
+@nox.session(python="3.11")
+def lowest(session: nox.Session) -> None:
+    """Run the tests with the lowest versions that we declare, and the newest of what they need."""
+    session.install(*group("tests"))
+    project = PROJECT["project"]
+    extras = (each for extra in project["optional-dependencies"].values() for each in extra)
+    declared = [*project["dependencies"], *extras]
+    session.install(*EVERYTHING, *(each.replace(">=", "==") for each in declared))
+    session.run("pytest", *(session.posargs or ["-q", "-n=auto", "--maxprocesses=8"]))
+
+
 @nox.session
 def wheels(session: nox.Session) -> None:
     """Build both wheels, and use them without the extras, outside the checkout."""
