@@ -92,6 +92,8 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 def label(value: object) -> str:
     """Write a setting: a number exactly, and anything else as it is."""
+    if isinstance(value, bool):
+        return str(value).lower()
     return exact(value) if isinstance(value, int | float) else str(value)
 
 

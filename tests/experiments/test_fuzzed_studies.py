@@ -133,3 +133,9 @@ def test_any_value_in_the_stored_settings(folder, name, value):
 def test_damage_is_called_so(folder, statement):
     with pytest.raises(InputError, match=r"r\.db is damaged"):
         read_results(changed(folder, statement))
+
+
+def test_a_switch_that_varies_is_reported(folder):
+    statement = "UPDATE settings SET full = replace(full, '\"threat\"', ?) WHERE rowid = 1"
+    report = to_markdown(read_results(changed(folder, statement, '"redraw": true, "threat"')))
+    assert "true" in report

@@ -109,4 +109,5 @@ def _connect(address: str) -> Any:
         def __del__(self) -> None:
             """Do nothing: closing a half-connected client waits, and then prints a traceback."""
 
-    return ClosedByHand(address, timeout=_PATIENCE, set_as_default=False)
+    client: type[Client] = ClosedByHand
+    return client(address, timeout=_PATIENCE, set_as_default=False)
