@@ -8,8 +8,8 @@ from banditlab.errors import InputError
 
 __all__ = ["has_extra", "install_command"]
 
-Extra = Literal["plot", "fast", "cluster"]
-_MODULES = {"plot": "matplotlib", "fast": "numba", "cluster": "distributed"}
+Extra = Literal["plot", "fast", "cluster", "parquet"]
+_MODULES = {"plot": "matplotlib", "fast": "numba", "cluster": "distributed", "parquet": "pyarrow"}
 
 
 def has_extra(extra: Extra) -> bool:

@@ -18,3 +18,6 @@ MAX_VERTICES = 5_000  # for components that treat every vertex as an arm
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_COLUMNS = 2_000
+MAX_CELL_LENGTH = 10_000_000
+MAX_CELLS = MAX_FILE_BYTES // 2  # as many as a text file can hold
+MAX_RATINGS = 20_000_000

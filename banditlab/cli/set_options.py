@@ -21,14 +21,23 @@ class SetOptions:
         Path | None, flag("FILE", "A polytope: a row a1,...,ad,b means a.x <= b.")
     ] = None
     theta: Annotated[str | None, flag("0.3,0.9", "The true reward vector of a polytope.")] = None
-    catalog: Annotated[Path | None, flag("FILE", "A table of items.")] = None
+    catalog: Annotated[Path | None, flag("FILE", "A table of items, or a log of ratings.")] = None
     reward: Annotated[str | None, flag("COLUMN", "The catalogue's ratings.")] = None
     features: Annotated[
-        list[str] | None, flag("A,B", "Its features.  [default: the numeric columns]")
+        list[str] | None, flag("A,B|none", "Its features.  [default: numbers and categories]")
     ] = None
-    label: Annotated[str | None, flag("COLUMN", "Its names.  [default: the first text column]")] = (
-        None
-    )
+    label: Annotated[
+        str | None, flag("COLUMN", "Its names.  [default: what best tells items apart]")
+    ] = None
+    item: Annotated[str | None, flag("COLUMN", "The item that a log's row rates.")] = None
+    ratings: Annotated[Path | None, flag("LOG", "A log to join to the catalogue on --item.")] = None
+    top: Annotated[str | None, flag("N", "Keep the most rated items.")] = None
+    rating_sd: Annotated[
+        str | None, flag("S", "One rating's standard deviation.  [default: from the data]")
+    ] = None
+    reward_range: Annotated[
+        str | None, flag("1,5", "The lowest and highest rating.  [default: as observed]")
+    ] = None
 
     def source(self) -> "Source":
         """Return the problem's source, with the lists split."""

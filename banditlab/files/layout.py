@@ -1,76 +1,135 @@
-"""From text to rows of cells: the separator, the header, and what stands above it."""
+"""From rows of cells to a grid: the header, what stands above it, and the rows below."""
 
-import csv
-import io
-import re
+from array import array
 from collections import Counter
-from collections.abc import Iterator
-from statistics import median_low
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from statistics import median_low, mode
+
+import numpy as np
+from attrs import frozen
 
 from banditlab.errors import InputError
+from banditlab.files.cells import JOINT, SAMPLE, Cells
+from banditlab.files.decimal_marks import DecimalMarks
+from banditlab.files.grid import Grid
+from banditlab.files.messages import MOST_SHOWN, refuse, some, warn
 from banditlab.files.numerals import is_measure, is_missing, is_number
+from banditlab.files.records import COMMENTS, Record
+from banditlab.limits import MAX_COLUMNS, MAX_DIM, MAX_POINTS
+from banditlab.text import plural
 
-Record = tuple[int, list[str]]
-"""The line on which a row starts, and its cells up to the last that holds something."""
-
-SAMPLE = 200
-_SPACES = " "
-_COMMENTS = ("#", "//", "%")
-
-
-def find_separator(text: str) -> tuple[str, str]:
-    """Return the separator that yields the most numbers, and the text less any `sep=` line."""
-    if declared := re.match(r'"?sep=([^\n"])"?[^\w\n]*(?=\n)', text):
-        return declared[1], text[declared.end() :]
-    lines = [line for line in text[:1_000_000].split("\n") if not line.startswith(_COMMENTS)]
-    lines = [line[:100_000] for line in lines if line.strip()][:SAMPLE]
-    scores = {}
-    for separator in "\t;,|":
-        rows = [
-            next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines
-        ]
-        cells = [cell.strip() for row in rows for cell in row]
-        scores[separator] = (sum(map(is_number, cells)), 2 * len(cells) >= 3 * len(rows))
-    best = max(scores, key=scores.__getitem__)
-    # Spaces separate only bare numbers, since names hold spaces of their own.
-    words = [[is_number(word) for word in line.split()] for line in lines]
-    numeric = [row for row in words if any(row)]
-    bare = sum(all(row) and len(row) > 1 for row in numeric)
-    tabs_alone = best == "\t" and sum(map(sum, words)) == scores[best][0] and scores[best][1]
-    return _SPACES if 2 * bare > len(numeric) and not tabs_alone else best, text
+FIRST_ROWS = MAX_DIM + SAMPLE
+"""Enough rows to show that a table has too many dimensions."""
 
 
-def split_records(text: str, separator: str, name: str) -> Iterator[Record]:
-    """Yield each row that holds anything."""
-    if separator == _SPACES:
-        text = text.replace("\t", " ")
-    elif '"' in text:
-        text = re.sub(rf'" +(?=[{re.escape(separator)}\n]|\Z)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
+@frozen
+class Expected:
+    """What a reader knows of the table that it wants."""
+
+    header: str | bool = False
+    """Whether there must be a header, or the name of a column that is in it."""
+    most_rows: int = MAX_POINTS
+    check_wide: Callable[[Grid], None] = lambda _: None
+    """Sees the first rows of a very wide table, to refuse it before the rest is read."""
+    advice: str = ""
+    """What to do about too many rows."""
+
+    def check_size(self, name: str, rows: int, columns: int) -> None:
+        """Refuse a table that is past a limit."""
+        if columns > MAX_COLUMNS:
+            raise InputError(f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}.")
+        if rows > self.most_rows:
+            raise InputError(
+                f"{name} has more than the limit of {self.most_rows:,} rows.{self.advice}"
+            )
+
+
+def lay_out(
+    records: Iterator[Record], name: str, separator: str, expected: Expected, notes: list[str]
+) -> Grid:
+    """Find the table among a file's rows. Those of a spreadsheet have no separator."""
+    top = list(islice(records, SAMPLE))
+    if not top:
+        raise InputError(f"{name} is empty.")
+    header = expected.header
+    named, start = _find_start([row[1] for row in top], header if isinstance(header, str) else None)
+    if named is None and header:
+        named, start = start, start + 1
+    if named is None:
+        titles, width = None, mode(len(row[1]) for row in top[start:])
+    else:
+        # Separators that end the header stand for columns without titles.
+        titles, width = top[named][1], min(top[named][2], len(top[named][1]) + SAMPLE)
+    expected.check_size(name, 0, len(titles) if titles else width)
+    skipped = [row[0] for row in top[: start if named is None else named]]
+    unit = "line" if separator else "row"
+    lines = array("q")
+    blocks: list[list[str]] = [[] for _ in range(width)]
+
+    def grid() -> Grid:
+        columns = [Cells(tuple(column)) for column in blocks]
+        padded = [*(titles or []), *[""] * width]
+        used = [n for n, column in enumerate(columns) if padded[n] or not column.is_empty()]
+        cells = tuple(columns[n] for n in used)
+        header = tuple(" ".join(padded[n].split()) for n in used) if titles else None
+        return Grid(name, header, cells, np.array(lines), DecimalMarks(cells, separator), unit)
+
+    rows = _rows(chain(top[start:], records), width, len(titles or ()), f"{name}, {unit}", skipped)
+    while batch := list(islice(rows, max(FIRST_ROWS, 2**15 // width))):
+        numbers, cells = zip(*batch, strict=True)
+        lines.extend(numbers)
+        expected.check_size(name, len(lines), 0)
+        for column, block in zip(blocks, zip(*cells, strict=True), strict=True):
+            column.append(JOINT.join(block))
+        if width > MAX_DIM and len(lines) == len(batch):
+            expected.check_wide(grid())
+    if not lines:
+        raise InputError(f"{name} has no rows of data.")
+    if skipped:
+        count, shown = plural(len(skipped), unit), some(skipped, len(skipped))
+        warn(notes, f"{name}: passed over {count} of title or comment: {shown}.")
+    whole = grid()
+    if separator and not titles and len(whole.cells) == 1 and whole.cells[0].holds(","):
         raise InputError(
-            f"{name}, line {line}: a cell that starts with a quote does not end with one. "
-            'Put the whole cell in quotes, and write a quote inside it as "".'
-        ) from None
+            f"{name}, line {lines[0]}, column 1: its commas could be decimal or could separate "
+            f"columns. Remove the {separator!r} that ends each line, or use decimal points."
+        )
+    return whole
 
 
-def is_comment(cells: list[str], width: int) -> bool:
+def _rows(
+    records: Iterable[Record], width: int, titled: int, where: str, skipped: list[int]
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row of data at the full width, and at the end refuse all that were wider."""
+    faults, count, inner = [], 0, titled or width
+    for line, cells, written in records:
+        if _is_comment(cells, inner):
+            skipped.append(line)
+        # A row that is longer than the header as written has slipped into the untitled columns.
+        elif len(cells) > width or (len(cells) > inner and width < written <= inner + SAMPLE):
+            count += 1
+            if count <= MOST_SHOWN:
+                faults.append(
+                    f"{where} {line}, column {inner + 1}: this row has {len(cells)} cells, but "
+                    f"the table has {plural(inner, 'column')}."
+                )
+            elif count > SAMPLE:
+                refuse([*faults, "So do many more. Quote any cell that holds the separator."])
+        else:
+            yield line, cells if len(cells) == width else cells + [""] * (width - len(cells))
+    if faults:
+        refuse([*faults, "Quote any cell that holds the separator."], count + 1)
+
+
+def _is_comment(cells: list[str], width: int) -> bool:
     """Tell whether a row is a remark. An item may be called "#1", so a row with numbers is data."""
-    return cells[0].startswith(_COMMENTS) and (
+    return cells[0].startswith(COMMENTS) and (
         len(cells) > width or not any(map(is_number, cells[1:]))
     )
 
 
-def find_start(sample: list[list[str]], wanted: str | None) -> tuple[int | None, int]:
+def _find_start(sample: list[list[str]], wanted: str | None) -> tuple[int | None, int]:
     """Return the place of the header, if there is one, and of the first row of data."""
     if wanted is not None:
         for place, cells in enumerate(sample):
@@ -79,7 +138,7 @@ def find_start(sample: list[list[str]], wanted: str | None) -> tuple[int | None,
     if sample[0] == ["", *map(str, range(len(sample[0]) - 1))]:  # unnamed columns, from pandas
         return 0, 1
     numbers = [sum(map(is_number, cells)) for cells in sample]
-    remark = [cells[0].startswith(_COMMENTS) and cells[0] != "#" for cells in sample]
+    remark = [cells[0].startswith(COMMENTS) and cells[0] != "#" for cells in sample]
     body = [place for place, count in enumerate(numbers) if count and not remark[place]]
     if not body:
         return 0, 1

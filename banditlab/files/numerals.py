@@ -7,11 +7,13 @@ from collections.abc import Iterable
 _MISSING = frozenset(
     ["", "-", "–", "—", "?", ".", "na", "n/a", "n.a.", "nan", "null", "none", "inf", "-inf"]
 )
-_TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_MISSING |= {"--", "<na>", "nat", "\\n"}
+TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _GROUPED = r"\d{1,3}(?:[.,' \u00a0\u202f’]\d{3})+"
-_DECIMAL = rf"(?:(?:{_GROUPED}|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+−–]?\d+)?"
-_NUMBER = re.compile(rf"[-+−–]?{_DECIMAL}(?:\s*/\s*{_DECIMAL})?", re.ASCII)
+DECIMAL = rf"(?:(?:{_GROUPED}|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+−–]?\d+)?"
+_NUMBER = re.compile(rf"[-+−–]?{DECIMAL}(?:\s*/\s*{DECIMAL})?", re.ASCII)
 _EITHER_WAY = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}")
+_SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[A-ZÄÖÜ¡¿/]+0?[!?])|##+")
 _SPACERS = str.maketrans({"−": "-", "–": "-", **dict.fromkeys("' \u00a0\u202f’")})
 
 
@@ -25,16 +27,20 @@ def is_measure(cell: str) -> bool:
     return re.match(r"[-+−–$€£¥(\s]*\.?\d", cell) is not None
 
 
-def as_truths(cells: tuple[str, ...]) -> list[float] | None:
-    """Return a column of TRUE and FALSE, or yes and no, as 1 and 0."""
-    if all(cell.lower() in _TRUTHS for cell in cells):
-        return [_TRUTHS[cell.lower()] for cell in cells]
-    return None
+def are_truths(cells: Iterable[str]) -> bool:
+    """Tell whether a column is all TRUE and FALSE, or yes and no."""
+    return all(cell.lower() in TRUTHS for cell in cells)
+
+
+def mostly_numbers(cells: tuple[str, ...]) -> bool:
+    """Tell whether at least half of the cells that have a value are numbers."""
+    numbers = sum(map(is_number, cells))
+    return numbers > 0 and 2 * numbers >= len(cells) - sum(map(is_missing, cells))
 
 
 def is_missing(cell: str) -> bool:
     """Tell whether a cell is empty, or says that its value is missing."""
-    return cell.lower() in _MISSING or (cell.startswith("#") and cell.isupper())
+    return cell.lower() in _MISSING or _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
 def decimal_mark(cell: str) -> str | None:

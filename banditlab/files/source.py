@@ -1,22 +1,28 @@
 """A problem as a command line or a sweep file gives it: a spec, or a file and its details."""
 
 import hashlib
+from functools import cached_property
 from pathlib import Path
 
-from attrs import evolve, frozen
+from attrs import evolve, fields_dict, frozen
 
 from banditlab.errors import InputError
-from banditlab.files.catalogs import fit_catalog, read_catalog
+from banditlab.files.catalogs import read_catalog
 from banditlab.files.decoding import read_bytes
-from banditlab.files.polytopes import read_halfspaces, read_vertices
+from banditlab.files.fitting import Model, fit_model, problem_of
+from banditlab.files.options import CatalogOptions
+from banditlab.files.polytopes import halfspace_polytope, vertex_polytope
+from banditlab.files.rating_noise import stated_noise
 from banditlab.geometry import Catalog
+from banditlab.geometry.scaling import normalise
 from banditlab.model.environment import DecisionSet, NoiseModel
-from banditlab.model.plugin_errors import expect
+from banditlab.model.plugin_errors import call, expect
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.noise import GaussianNoise
 from banditlab.registry import Registry
 
 DEFAULT_PROBLEM = "cube"
+_OF_ANY_PROBLEM = ("rating_sd", "reward_range")
 
 
 def build_problem(factory: ProblemFactory, noise: NoiseModel) -> Problem:
@@ -30,18 +36,16 @@ def named_problem(spec: ProblemFactory | str, noise: NoiseModel, registry: Regis
     return evolve(build_problem(factory, noise), name=registry.spec(factory))
 
 
-@frozen(kw_only=True)
-class Source:
+@frozen(kw_only=True, eq=False, slots=False)
+class Source(CatalogOptions):
     """At most one of `problem`, `vertices`, `halfspaces` and `catalog`, and what goes with it."""
 
     problem: str | None = None
     vertices: Path | None = None
     halfspaces: Path | None = None
     catalog: Path | None = None
+    ratings: Path | None = None
     theta: tuple[float, ...] | None = None
-    reward: str | None = None
-    features: tuple[str, ...] | None = None
-    label: str | None = None
     flag: str = ""
     """What stands before these names where the user typed them."""
 
@@ -49,8 +53,10 @@ class Source:
         given = self._given("problem", "vertices", "halfspaces", "catalog")
         if len(given) > 1:
             raise InputError(f"Give only one of {' and '.join(given)}.")
-        if self.catalog is None and (stray := self._given("reward", "features", "label")):
-            raise InputError(f"{stray[0]} goes with {self.flag}catalog.")
+        of_catalog = (name for name in fields_dict(CatalogOptions) if name not in _OF_ANY_PROBLEM)
+        if self.catalog is None and (stray := self._given(*of_catalog)):
+            alone = f" A log on its own is a {self.flag}catalog too." if self.ratings else ""
+            raise InputError(f"{stray[0]} goes with {self.flag}catalog.{alone}")
         if self.theta is not None and not (self.vertices or self.halfspaces):
             raise InputError(
                 f"{self.flag}theta goes with {self.flag}vertices or {self.flag}halfspaces."
@@ -58,44 +64,76 @@ class Source:
 
     def build(self, noise: NoiseModel | None, registry: Registry) -> Problem:
         """Return the problem, under this noise or else its own."""
-        if self.catalog:
-            if self.reward is None:
-                raise InputError(f"Name the catalogue's column of ratings with {self.flag}reward.")
-            return fit_catalog(
-                self.catalog, self.reward, features=self.features, label=self.label, noise=noise
+        if noise is not None and self.rating_sd is not None:
+            raise InputError(
+                f"Give only one of {self.flag}noise and {self._given('rating_sd')[0]}."
             )
+        if self.catalog:
+            return problem_of(self._model, self.catalog.name, self, noise)
         noise = noise or GaussianNoise()
         if path := self.vertices or self.halfspaces:
-            polytope = self.decision_set(registry)
+            notes: list[str] = []
+            polytope = self._polytope(path, notes)
             if self.theta is None:
                 raise InputError(f"Give {self.flag}theta too: {polytope.dim} numbers, for {path}.")
-            return Problem(polytope, self.theta, noise, name=path.name)
-        return named_problem(self.problem or DEFAULT_PROBLEM, noise, registry)
+            problem = Problem(
+                polytope, self.theta, noise, name=path.name, notes=tuple(map(str, notes))
+            )
+        else:
+            problem = named_problem(self.problem or DEFAULT_PROBLEM, noise, registry)
+        if self.reward_range is not None:
+            low, high = (end / problem.reward_scale for end in self.reward_range)
+            problem = evolve(problem, rating_range=(low, high))
+        if self.rating_sd is not None:
+            scale = call(problem.decision_set, normalise, problem).reward_scale
+            problem = evolve(problem, noise=stated_noise(self.rating_sd, scale))
+        return problem
 
     def decision_set(self, registry: Registry) -> DecisionSet:
         """Return the actions alone, in the user's own coordinates."""
-        if self.vertices:
-            return read_vertices(self.vertices)
-        if self.halfspaces:
-            return read_halfspaces(self.halfspaces)
+        if path := self.vertices or self.halfspaces:
+            return self._polytope(path, [])
         if self.catalog and self.reward is None:
-            return read_catalog(self.catalog, features=self.features, label=self.label)
-        problem = self.build(GaussianNoise(), registry)
+            names = ("features", "label", "item", "ratings", "top")
+            return read_catalog(self.catalog, **{name: getattr(self, name) for name in names})
+        problem = self.build(None, registry)
         return (
             problem.decision_set if problem.own_features is None else Catalog(problem.own_features)
         )
 
     def identity(self, registry: Registry) -> dict[str, object]:
-        """Return all that decides the problem. A file counts by its contents, not its path."""
-        path = self.vertices or self.halfspaces or self.catalog
-        if path is None:
-            factory = registry.problem(self.problem or DEFAULT_PROBLEM)
-            return {"spec": registry.spec(factory, defaults=True)}
-        digest = hashlib.sha256(read_bytes(path)).hexdigest()
+        """Return all that decides the problem. A file counts by its contents, not its path.
+
+        What came after release 0.1.0 appears only where it matters, so older keys still hold.
+        """
+        later = {name: getattr(self, name) for name in ("item", "top", *_OF_ANY_PROBLEM)}
+        later["ratings"] = self.ratings and _digest(self.ratings)
+        later = {name: value for name, value in later.items() if value is not None}
         if self.catalog:
             columns = {"reward": self.reward, "features": self.features, "label": self.label}
-            return {"catalog": digest, **columns}
-        return {"vertices" if self.vertices else "halfspaces": digest, "theta": self.theta}
+            if later or not self._model.is_as_first_read:
+                fit = self._model.fit
+                later["read as"] = {"features": fit.features, "label": fit.label}
+            return {"catalog": _digest(self.catalog), **columns, **later}
+        if path := self.vertices or self.halfspaces:
+            kind = "vertices" if self.vertices else "halfspaces"
+            return {kind: _digest(path), "theta": self.theta, **later}
+        factory = registry.problem(self.problem or DEFAULT_PROBLEM)
+        return {"spec": registry.spec(factory, defaults=True), **later}
+
+    @cached_property
+    def _model(self) -> Model:
+        if self.catalog is None or self.reward is None:
+            raise InputError(f"Name the catalogue's column of ratings with {self.flag}reward.")
+        return fit_model(self.catalog, self)
+
+    def _polytope(self, path: Path, notes: list[str]) -> DecisionSet:
+        return vertex_polytope(path, notes) if self.vertices else halfspace_polytope(path, notes)
 
     def _given(self, *names: str) -> list[str]:
-        return [self.flag + name for name in names if getattr(self, name) is not None]
+        given = (name for name in names if getattr(self, name) is not None)
+        return [self.flag + name.replace("_", "-") if self.flag else name for name in given]
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()

@@ -3,22 +3,24 @@
 from pathlib import Path
 from typing import Any
 
+from attrs import fields_dict
+
 from banditlab.errors import InputError
 from banditlab.experiments.sweeps.choices import Choice, as_list, as_text
+from banditlab.files.options import CatalogOptions
 from banditlab.files.source import Source
 from banditlab.registry import Registry
 from banditlab.text import real_number, real_numbers, suggest
 
 _FILES = ("vertices", "halfspaces", "catalog")
-PROBLEM_KEYS = (*_FILES, "theta", "reward", "features", "label")
+_NUMBERS = ("top", "rating_sd", "reward_range")  # which a Source reads itself
+PROBLEM_KEYS = (*_FILES, "problem", "theta", *fields_dict(CatalogOptions))
 
 
 def read_problem(value: object, folder: Path, registry: Registry) -> Choice:
     """Return one of a study's problems, under its own noise. Paths start from `folder`."""
     if not isinstance(value, dict):
-        source = Source(problem=as_text(value, "A problem's spec"))
-        problem, factory = source.build(None, registry), registry.problem(str(value))
-        return Choice(problem, problem.name, source.identity(registry), (factory,))
+        value = {"problem": as_text(value, "A problem's spec")}
     fields: dict[str, Any] = {}
     for key, item in value.items():
         if key not in PROBLEM_KEYS:
@@ -29,10 +31,13 @@ def read_problem(value: object, folder: Path, registry: Registry) -> Choice:
         elif key == "features":
             names = item.split(",") if isinstance(item, str) else as_list(item)
             fields[key] = tuple(as_text(name, key).strip() for name in names)
+        elif key in (*_FILES, "ratings"):
+            fields[key] = folder / as_text(item, key)
         else:
-            fields[key] = folder / as_text(item, key) if key in _FILES else as_text(item, key)
-    if not any(key in fields for key in _FILES):
-        raise InputError(f"A problem given as a table needs one of {', '.join(_FILES)}.")
+            fields[key] = item if key in _NUMBERS else as_text(item, key)
+    if not any(key in fields for key in (*_FILES, "problem")):
+        raise InputError(f"A problem given as a table needs one of {', '.join(_FILES)}, problem.")
     source = Source(**fields)
     problem = source.build(None, registry)
-    return Choice(problem, problem.name, source.identity(registry))
+    parts = () if source.problem is None else (registry.problem(source.problem),)
+    return Choice(problem, problem.name, source.identity(registry), parts)

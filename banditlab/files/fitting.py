@@ -1,0 +1,156 @@
+"""A linear reward fitted to a catalogue's ratings, and the notes that say what was done."""
+
+from collections import Counter
+
+import numpy as np
+from attrs import frozen
+
+from banditlab.arrays import Matrix, Vector, read_only
+from banditlab.errors import InputError
+from banditlab.files.items import Items, read_items, reasons
+from banditlab.files.messages import some, warn
+from banditlab.files.options import CatalogOptions
+from banditlab.files.rating_noise import observed_noise, stated_noise, warn_of_few_ratings
+from banditlab.files.ratings import Ratings
+from banditlab.files.regression import least_squares, longest_row, whiten
+from banditlab.files.table import TableSource
+from banditlab.geometry import Catalog
+from banditlab.limits import MAX_DIM
+from banditlab.model.environment import NoiseModel
+from banditlab.model.problem import Fit, Problem
+from banditlab.text import brief, plural
+
+_NEXT_TO_NOTHING = 0.1  # as R², once what chance explains is taken off
+
+
+@frozen(eq=False)
+class Model:
+    """The fit: an item's rating is the mean rating plus scale·⟨action, θ⟩."""
+
+    items: Items
+    ratings: Ratings
+    actions: Matrix
+    theta: Vector
+    scale: float
+    own_features: Matrix | None
+    fit: Fit
+    notes: list[str]
+
+    @property
+    def is_as_first_read(self) -> bool:
+        """Whether release 0.1.0 made this very problem of the file, given no later option."""
+        had, used = self.items.first_features, self.fit.features
+        dependent = set(self.items.features.sources) - set(used)
+        return had is not None and tuple(name for name in had if name not in dependent) == used
+
+
+def fit_model(source: TableSource, options: CatalogOptions) -> Model:
+    """Read a catalogue, and fit its ratings by least squares with an intercept."""
+    notes: list[str] = []
+    items = read_items(source, options, notes)
+    ratings, sources = items.ratings, items.features.sources
+    assert ratings is not None
+    if np.ptp(ratings.means) < 1e-150:
+        raise InputError(
+            f'{items.origin}: "{ratings.title}" is the same for every item, so none is best.'
+        )
+    centred = ratings.means - ratings.means.mean()
+    features = items.take_matrix()
+    if sources:
+        actions, kept = whiten(features, items.origin)
+        own = features if len(kept) == len(sources) else read_only(features[:, kept])
+        theta = least_squares(actions, centred)
+        r_squared = min(1.0, float((actions @ theta).var() / ratings.means.var()))
+    else:
+        actions, kept, own, theta, r_squared = features, [], None, centred, 1.0
+    if r_squared < 1e-20:
+        raise InputError(
+            f'{items.origin}: the features explain none of "{ratings.title}", so no item is best. '
+            "With --features none, each item keeps its own mean."
+        )
+    length, size = longest_row(actions), float(np.linalg.norm(theta))
+    actions /= length
+    actions.setflags(write=False)
+    used = tuple(name for place, name in enumerate(sources) if place in kept)
+    spent = set(sources.values()) - {sources[name] for name in used}
+    dependent = {
+        title: "follows from earlier columns" for title in sources.values() if title in spent
+    }
+    fit = Fit(ratings.title, used, items.label, items.features.left_out | dependent, r_squared)
+    return Model(items, ratings, actions, theta / size, length * size, own, fit, notes)
+
+
+def problem_of(
+    model: Model, name: str, options: CatalogOptions, noise: NoiseModel | None
+) -> Problem:
+    """Return a fit as a problem, under this noise or else that of its ratings."""
+    ratings, fit, scale = model.ratings, model.fit, model.scale
+    catalog = Catalog(model.actions, model.items.names)
+    count, distinct = len(catalog.names), len(catalog.vertices())
+    notes = [*_summary(model, options), *model.notes]
+    mean, ends = float(ratings.means.mean()), options.reward_range or (ratings.low, ratings.high)
+    if options.rating_sd is not None:
+        noise = stated_noise(options.rating_sd, scale)
+    elif noise is None:
+        fitted = mean + scale * (model.actions @ model.theta)
+        noise = observed_noise(ratings, fitted, ends, scale, notes)
+    warn_of_few_ratings(ratings, None if fit.features else int(ratings.means.argmax()), notes)
+    if distinct < count:
+        notes.append(
+            f"There are {distinct:,} distinct feature vectors. Items that share one are one "
+            "action, under the first one's name."
+        )
+    if fit.features and len(fit.features) >= count - 1:
+        notes.append("With so few items for the features, any ratings would fit: R² says little.")
+    elif fit.features:
+        _warn_of_poor_fit(fit, count, notes)
+    return Problem(
+        catalog,
+        model.theta,
+        noise,
+        name=name,
+        notes=tuple(map(str, notes)),
+        own_features=model.own_features,
+        reward_scale=scale,
+        fit=fit,
+        rating_range=((ends[0] - mean) / scale, (ends[1] - mean) / scale),
+    )
+
+
+def _summary(model: Model, options: CatalogOptions) -> list[str]:
+    fit, count = model.fit, len(model.actions)
+    names = f'Names are from "{fit.label}".' if fit.label else "Items are named by data row."
+    if fit.features:
+        sources = model.items.features.sources
+        widths = Counter(sources[name] for name in fit.features)
+        columns = (
+            title if title in fit.features else f"{title} ({width} for its categories)"
+            for title, width in widths.items()
+        )
+        how = (
+            f'Fitted "{fit.reward}" on {plural(len(fit.features), "feature")} of {count:,} items, '
+            f"with R² = {fit.r_squared:.3f}: {some(columns, len(widths), 30)}."
+        )
+    else:
+        why = "No column is a usable feature, so each" if options.features is None else "Each"
+        how = f'{why} of the {count:,} items is an arm of its own, with its mean "{fit.reward}".'
+    truth = "fitted linear rewards" if fit.features else "observed means"
+    return [
+        f"{how} {names}",
+        *([f"Left out: {reasons(fit.left_out)}."] if fit.left_out else []),
+        f"The simulation takes the {truth} as the truth. They are normalised: 1 unit of gap, "
+        f'regret, budget or noise is {brief(model.scale)} of "{fit.reward}".',
+    ]
+
+
+def _warn_of_poor_fit(fit: Fit, count: int, notes: list[str]) -> None:
+    adjusted = 1 - (1 - fit.r_squared) * (count - 1) / (count - 1 - len(fit.features))
+    if adjusted < _NEXT_TO_NOTHING:
+        chance = ", about what chance would give" if fit.r_squared >= _NEXT_TO_NOTHING else ""
+        top = " --top 100" if count > MAX_DIM else ""
+        message = (
+            f'The features explain next to nothing of "{fit.reward}" (R² = {fit.r_squared:.3f}'
+            f"{chance}), so the simulated items are unlike yours. With --features none{top}, "
+            "each keeps its own mean."
+        )
+        warn(notes, message)
