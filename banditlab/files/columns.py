@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 
 from banditlab.files import identifiers
 from banditlab.files.cells import SAMPLE, Cells
-from banditlab.files.grid import Grid
+from banditlab.files.grid import Grid, Mask
 from banditlab.files.measures import Measures, read_measures
 from banditlab.files.numerals import is_missing
 
@@ -29,6 +29,11 @@ class Column:
     kind: str
     measures: Measures | None
     """Its numbers, if it has many, whatever its kind."""
+
+    def keep(self, grid: Grid, rows: Mask) -> "Column":
+        """Return the column as it stands in a grid that has kept only these rows."""
+        measures = self.measures and evolve(self.measures, values=self.measures.values[rows])
+        return evolve(self, cells=grid.cells[self.place], measures=measures)
 
     def distinct(self) -> int:
         """Count the different cells that hold something."""

@@ -12,7 +12,7 @@ from banditlab.files.cells import JOINT, Cells, pack
 from banditlab.files.decimal_marks import DecimalMarks
 from banditlab.files.grid import Grid
 from banditlab.files.layout import FIRST_ROWS, Expected
-from banditlab.limits import MAX_CELLS, MAX_DIM
+from banditlab.limits import MAX_DIM
 
 FRAME_NAME = "DataFrame"
 _BATCH = 2**16
@@ -90,8 +90,6 @@ def _check_size(name: str, rows: int, columns: int, expected: Expected) -> None:
     expected.check_size(name, rows, columns)
     if not rows * columns:
         raise InputError(f"{name} has no rows of data.")
-    if rows * columns > MAX_CELLS:
-        raise InputError(f"{name} has {rows * columns:,} cells; the limit is {MAX_CELLS:,}.")
 
 
 def _cells(column: Any) -> Iterator[str]:

@@ -31,6 +31,11 @@ class DecimalMarks:
         """The file's decimal mark."""
         return "," if self.comma_proof else "."
 
+    @property
+    def commas_make_lists(self) -> bool:
+        """Whether 1,2 is two things, as commas separate cells here and points are decimal."""
+        return self._separator == "," and bool(self._point_proof)
+
     def settles(self, cell: str) -> bool:
         """Tell whether the file shows how to read a cell such as 1,234."""
         if "," in cell:

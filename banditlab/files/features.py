@@ -43,7 +43,7 @@ class Features:
     def add_numbers(self, grid: Grid, column: Column, values: Vector) -> None:
         """Add a column of numbers, with its mean in any gaps."""
         gaps = gaps_in(values)
-        if len(gaps) and np.nanmin(values) == np.nanmax(values):
+        if len(gaps) == len(values) or (len(gaps) and np.nanmin(values) == np.nanmax(values)):
             self.left_out[column.title] = "constant, apart from its gaps"
             return
         if len(gaps):
@@ -99,7 +99,7 @@ def named_features(grid: Grid, columns: list[Column], faults: list[str]) -> Feat
     found = Features()
     for column in columns:
         measures = column.measures
-        if column.kind == EMPTY:
+        if column.kind == EMPTY or all(map(is_missing, column.cells)):
             faults.append(f'{grid.name}, column "{column.title}" has no values. {_ADVICE}')
         elif column.kind == identifiers.TIMESTAMP and not (measures and measures.is_plain):
             try:

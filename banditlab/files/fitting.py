@@ -1,7 +1,5 @@
 """A linear reward fitted to a catalogue's ratings, and the notes that say what was done."""
 
-from collections import Counter
-
 import numpy as np
 from attrs import frozen
 
@@ -122,14 +120,13 @@ def _summary(model: Model, options: CatalogOptions) -> list[str]:
     names = f'Names are from "{fit.label}".' if fit.label else "Items are named by data row."
     if fit.features:
         sources = model.items.features.sources
-        widths = Counter(sources[name] for name in fit.features)
+        titles = dict.fromkeys(sources[name] for name in fit.features)
         columns = (
-            title if title in fit.features else f"{title} ({width} for its categories)"
-            for title, width in widths.items()
+            title if title in fit.features else f"{title} (as categories)" for title in titles
         )
         how = (
             f'Fitted "{fit.reward}" on {plural(len(fit.features), "feature")} of {count:,} items, '
-            f"with R² = {fit.r_squared:.3f}: {some(columns, len(widths), 30)}."
+            f"with R² = {fit.r_squared:.3f}: {some(columns, len(titles), 30)}."
         )
     else:
         why = "No column is a usable feature, so each" if options.features is None else "Each"

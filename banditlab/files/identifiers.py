@@ -49,7 +49,10 @@ _QUANTITY = re.compile(
     r"|salary|income|revenue|budget|gross|population|area|length|height|width|dose|level|mileage"
     r"|duration|seconds|\bms\b|bytes|value|quantity|qty|installs|downloads|followers|streams"
 )
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_MONTH = (
+    r"(jan(uary?)?|feb(ruary?)?|mar(ch)?|apr(il)?|ma[yi]|jun[ei]?|jul[yi]?|aug(ust)?|sep(t|tember)?"
+    r"|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?)\.?"
+)
 _DATE = re.compile(
     r"(\w{3,9},? )?((19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?([-/.]) ?\d\d?\4 ?(\d\d){1,2}"
     rf"|\d\d?(st|nd|rd|th|\.)?[- ]{_MONTH},?[- ]\d+|{_MONTH}[- ]\d+)([ T,].{{0,30}})?"

@@ -7,13 +7,13 @@ from attrs import frozen
 
 from banditlab.arrays import Matrix, Vector
 from banditlab.errors import InputError
-from banditlab.files import identifiers
-from banditlab.files.columns import NUMBERS, TEXT, Column, survey
+from banditlab.files.columns import NUMBERS
 from banditlab.files.features import Features, find_features, named_features
 from banditlab.files.first_reading import first_features, first_label
+from banditlab.files.identifiers import IDENTIFIER
 from banditlab.files.log_detection import check_is_no_log
 from banditlab.files.messages import quoted, refuse, some
-from banditlab.files.names import choose_label, distinct_names
+from banditlab.files.names import distinct_names
 from banditlab.files.options import CatalogOptions
 from banditlab.files.ratings import Ratings
 from banditlab.files.rows import Rows, most_rated, named_columns, read_rows
@@ -51,77 +51,44 @@ def read_items(source: TableSource, options: CatalogOptions, notes: list[str]) -
     faults: list[str] = []
     rows = read_rows(source, options, notes, faults)
     asked = named_columns(rows.grid, options)
-    columns, label = _survey(rows, options, asked)
     if rows.counts is None:
-        insists = bool(asked or options.label)
-        check_is_no_log(rows.grid, columns, label, insists, notes)
-        check_no_totals(rows.grid, label, _quantities(rows, columns, asked), notes)
+        check_is_no_log(rows.grid, rows.columns, rows.label, bool(asked or options.label), notes)
+        check_no_totals(rows.grid, rows.label, _quantities(rows, asked), notes)
     if options.top is not None:
         rows = most_rated(rows, options.top, notes)
-        columns, label = _survey(rows, options, asked)
-    grid, count = rows.grid, len(rows.numbers)
+    grid, label = rows.grid, rows.label
 
     places = set(map(grid.find, asked or ()))
-    others = [c for c in columns if c is not label and c.place not in places]
+    named = [column for column in rows.columns if column.place in places]
+    others = [column for column in rows.columns if column.place not in places]
+    spare = [column for column in others if not label or column.place != label.place]
     if asked is None:
-        features = find_features(grid, [c for c in others if c.place != rows.key])
+        features = find_features(grid, [column for column in spare if column.place != rows.key])
     else:
-        features = named_features(grid, [c for c in columns if c.place in places], faults)
+        features = named_features(grid, named, faults)
+        features.left_out |= {column.title: "not in --features" for column in spare}
     refuse(faults)
-    for column in others:
-        if column.place == rows.key or asked is not None:
-            reason = identifiers.IDENTIFIER if column.place == rows.key else "not in --features"
-            features.left_out[column.title] = reason
-    features.left_out |= {grid.titles[n]: why for n, why in (rows.left_out or {}).items()}
-    _check_size(grid.name, count, features, asked)
+    features.left_out |= {c.title: IDENTIFIER for c in spare if c.place == rows.key} | rows.left_out
+    _check_size(grid.name, len(rows.numbers), features, asked)
     notes += features.notes
 
     names, changed = distinct_names(label.cells if label else repeat(""), rows.numbers.tolist())
     if changed:
         made = some(map(quoted, changed), len(changed), 3)
         notes.append(f"Made {plural(len(changed), 'repeated name')} distinct: {made}.")
-    title = label.title if label else None
-    unlabelled = [c for c in columns if options.label is None or c is not label]
-    had_label = (
-        title if options.label else first_label([c for c in columns if c.place not in places])
-    )
-    had = first_features(
-        [c for c in columns if c.place in places] if asked else unlabelled, bool(asked)
-    )
-    is_as_first = not changed and had_label == title and asked != ()
-    return Items(grid.name, names, title, features, rows.ratings, had if is_as_first else None)
+    title, had = label.title if label else None, None
+    if rows.is_plain and features.vectors and not changed:
+        if options.label is not None:
+            had = first_features(named or spare, bool(named))
+        elif first_label(others) == title:
+            had = first_features(named or others, bool(named))
+    return Items(grid.name, names, title, features, rows.ratings, had)
 
 
-def _survey(
-    rows: Rows, options: CatalogOptions, asked: tuple[str, ...] | None
-) -> tuple[list[Column], Column | None]:
-    """Return the columns that may describe the items, and the one that names them."""
-    grid = rows.grid
-    settled = {rows.reward, *(rows.left_out or ())}
-    columns = survey(grid, [place for place in range(len(grid.cells)) if place not in settled])
-    if options.label is not None:
-        place = grid.find(options.label)
-        return columns, next((c for c in columns if c.place == place), survey(grid, [place])[0])
-    features = set(map(grid.find, asked or ()))
-    free = [c for c in columns if c.place not in features or c.kind == TEXT]
-    label = choose_label([c for c in free if c.place not in features], len(grid.lines))
-    label = label or choose_label(free, len(grid.lines))
-    key = next((column for column in columns if column.place == rows.key), None)
-    # Users know their items by the key, unless that is a code and another column has words.
-    if key and label and label.kind == TEXT:
-        is_better = key.kind != TEXT or (_is_name(label) and not _is_name(key))
-        return columns, label if is_better else key
-    return columns, key or label
-
-
-def _is_name(column: Column) -> bool:
-    return column.kind == TEXT and identifiers.is_titled_as_name(column.written)
-
-
-def _quantities(rows: Rows, columns: list[Column], asked: tuple[str, ...] | None) -> list[Vector]:
+def _quantities(rows: Rows, asked: tuple[str, ...] | None) -> list[Vector]:
     """Return the columns in which a row of totals would show."""
     places = set(map(rows.grid.find, asked or ()))
-    numeric = [c for c in columns if (c.place in places if asked else c.kind == NUMBERS)]
+    numeric = [c for c in rows.columns if (c.place in places if asked else c.kind == NUMBERS)]
     vectors = [column.measures.values for column in numeric if column.measures]
     vectors = [vector for vector in vectors if not (vector == vector[0]).all()]
     return vectors or ([rows.ratings.means] if rows.ratings else [])
@@ -135,10 +102,11 @@ def _check_size(name: str, count: int, features: Features, asked: tuple[str, ...
     if asked and not features.vectors:
         raise InputError(f"{name}: nothing in --features varies. Choose others, or none.")
     if count > MAX_DIM and not features.vectors:
-        why = "" if asked == () else f"has no usable feature ({reasons(features.left_out)}). It "
+        why = "" if asked == () else " and no usable feature"
+        left_out = f" Left out: {reasons(features.left_out)}." if why and features.left_out else ""
         raise InputError(
-            f"{name} {why.replace(' ()', '')}has {count:,} items, and the limit for items that are "
-            f"arms of their own is {MAX_DIM}. Keep the most rated, as with --top 100."
+            f"{name} has {count:,} items{why}. At most {MAX_DIM} can be arms of their own: keep "
+            f"the most rated, as with --top 100.{left_out}"
         )
 
 

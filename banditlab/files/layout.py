@@ -16,7 +16,7 @@ from banditlab.files.grid import Grid
 from banditlab.files.messages import MOST_SHOWN, refuse, some, warn
 from banditlab.files.numerals import is_measure, is_missing, is_number
 from banditlab.files.records import COMMENTS, Record
-from banditlab.limits import MAX_COLUMNS, MAX_DIM, MAX_POINTS
+from banditlab.limits import MAX_CELLS, MAX_COLUMNS, MAX_DIM, MAX_POINTS
 from banditlab.text import plural
 
 FIRST_ROWS = MAX_DIM + SAMPLE
@@ -39,6 +39,8 @@ class Expected:
         """Refuse a table that is past a limit."""
         if columns > MAX_COLUMNS:
             raise InputError(f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}.")
+        if rows * columns > MAX_CELLS:
+            raise InputError(f"{name} has more than the limit of {MAX_CELLS:,} cells.")
         if rows > self.most_rows:
             raise InputError(
                 f"{name} has more than the limit of {self.most_rows:,} rows.{self.advice}"
@@ -79,7 +81,7 @@ def lay_out(
     while batch := list(islice(rows, max(FIRST_ROWS, 2**15 // width))):
         numbers, cells = zip(*batch, strict=True)
         lines.extend(numbers)
-        expected.check_size(name, len(lines), 0)
+        expected.check_size(name, len(lines), len(titles) if titles else width)
         for column, block in zip(blocks, zip(*cells, strict=True), strict=True):
             column.append(JOINT.join(block))
         if width > MAX_DIM and len(lines) == len(batch):

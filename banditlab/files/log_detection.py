@@ -31,6 +31,9 @@ def check_is_no_log(
     if users and not items and not has_names:
         others = (c for c in columns if c.kind in _KEYS and c not in users)
         items = sorted((c for c in others if c.distinct() <= 0.9 * rows), key=Column.distinct)[-1:]
+    if not items and label is None:  # whatever its title, a column that settles all the others
+        items = [c for c in columns if c.kind == TEXT and _settles_all(c, columns, rows)][:1]
+        insists = insists or not any(c.kind == identifiers.TIMESTAMP for c in columns)
     if not items or (has_names and not users):
         return
     item = items[0]
@@ -51,3 +54,11 @@ def check_is_no_log(
     if is_sure and not insists:
         raise InputError(f"{message} If each row is an item, name its --label or its --features.")
     warn(notes, message)
+
+
+def _settles_all(column: Column, columns: list[Column], rows: int) -> bool:
+    keys, codes = group(column.cells)
+    described = (other.cells for other in columns if other.kind in (NUMBERS, TEXT))
+    return 3 * len(keys) <= rows and all(
+        shared_values(cells, codes.tolist(), strictly=True) for cells in described
+    )

@@ -55,7 +55,7 @@ def read_log(
     values: Vector = np.zeros(len(grid.lines))
     if reward is not None:
         faults: list[str] = []
-        values = read_ratings(grid, reward, scale, faults)
+        values = read_ratings(grid, reward, scale, faults).values
         refuse(faults)
         notes += unrated_note(grid, reward, values, None)
     keys, codes = group(grid.cells[item])

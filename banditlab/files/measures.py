@@ -1,11 +1,10 @@
 """Numbers in a catalogue's cells, which may have units and gaps: $2.40, 63%, 3 kg, n/a."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 
 import numpy as np
@@ -17,17 +16,9 @@ from banditlab.files.cells import JOINT, SAMPLE, Cells
 from banditlab.files.decimal_marks import DecimalMarks, ambiguity
 from banditlab.files.grid import Grid
 from banditlab.files.messages import MOST_SHOWN, quoted
+from banditlab.files.units import conversion, is_money, split_unit, usual_unit
 from banditlab.limits import MAX_MAGNITUDE
 
-_CURRENCY = (
-    r"[A-Z]{0,3}[$£¥¢\u20a0-\u20bf]|Rs\.?|Rp|kr\.?|zł|Kč|Fr\.?"
-    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|BRL|MXN|ZAR"
-)
-_MEASURE = re.compile(
-    rf"(?P<sign>[-+−–]?)(?:(?P<currency>{_CURRENCY})\s*)?(?P<number>[-+−–]?{numerals.DECIMAL})"
-    r"\s*(?P<unit>(?:/|out of|of|von|sur|de)\s*(?:5|10|20|100)(?:[.,]0)?\b\D{0,8}|\D{0,16}|c?m[23])"
-)
-_MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9, "bn": 1e9}
 _TRUTHS = numerals.TRUTHS | {
     word: float(value)
     for pair in ("n y", "f t", "falsch wahr", "nein ja", "faux vrai", "non oui", "dislike like")
@@ -40,7 +31,6 @@ class Measures:
     """A column as numbers, with NaN wherever a cell holds none."""
 
     values: Vector
-    unit: str
     is_plain: bool
     """Whether every cell is a bare number, or TRUE or FALSE."""
     strays: Counter[str]
@@ -53,43 +43,79 @@ def read_measures(grid: Grid, place: int, *, is_rating: bool = False) -> Measure
     if (first := grid.marks.plain_values(cells.blocks[0])) is not None:
         blocks = [first, *map(grid.marks.plain_values, cells.blocks[1:])]
         if len(plain := [block for block in blocks if block is not None]) == len(blocks):
-            return Measures(np.concatenate(plain), "", True, Counter())
+            return Measures(np.concatenate(plain), True, Counter())
     sample = _sample(cells)
     if sample and all(cell.lower() in _TRUTHS for cell in sample):
         return _measure(cells, lambda c: _TRUTHS.get(c.lower(), math.nan), "")
-    parts = [part for cell in sample if (part := _split(cell, is_rating))]
-    units = Counter(unit for _, unit in parts if unit not in _MULTIPLES)
-    unit = max(units, key=lambda unit: (units[unit], bool(unit)), default="")
-    if currencies := [unit for unit in units if re.fullmatch(_CURRENCY, unit, re.I)]:
-        unit = max(currencies, key=units.__getitem__)
-    is_money = bool(currencies)
+    reader = _Reader(cells, grid.marks, sample, is_rating)
+    read = sum(not math.isnan(reader.value(cell)) for cell in sample)
+    is_text = 3 * read <= len(sample) and not is_rating
+    return None if is_text else _measure(cells, reader.value, reader.unit)
 
-    @cache
-    def own_marks() -> set[str | None]:
-        numbers = (part[0] for cell in cells if (part := _split(cell, is_rating)))
-        return set(map(numerals.decimal_mark, numbers)) - {None}
 
-    def value(cell: str) -> float:
-        if not unit and grid.marks.suit_python(cell):
+class _Reader:
+    """Reads one column's cells, in its usual unit and with its own decimal mark."""
+
+    def __init__(
+        self, cells: Cells, marks: DecimalMarks, sample: list[str], is_rating: bool
+    ) -> None:
+        self._cells, self._marks, self._is_rating = cells, marks, is_rating
+        self._has_scale = is_rating and _are_out_of_one_scale(sample)
+        parts = (split_unit(cell, self._has_scale) for cell in sample)
+        self.unit = usual_unit(part[1] for part in parts if part)
+
+    def value(self, cell: str) -> float:
+        """Return a cell's number, or NaN."""
+        if not self.unit and self._marks.suit_python(cell):
             with suppress(ValueError):
                 return float(cell)
-        if is_money and cell.lower() == "free":
-            return 0.0
-        if not (part := _split(cell, is_rating)):
-            return math.nan
+        if not (part := split_unit(cell, self._has_scale)):
+            return 0.0 if cell.lower() == "free" and is_money(self.unit) else math.nan
         number, written = part
-        factor = 1.0
-        if written[:1] in _MULTIPLES and written[1:] in (unit, ""):
-            factor, written = _MULTIPLES[written[0]], written[1:]
-        mark = _mark(number, unit, grid.marks, own_marks)
-        found = factor * numerals.parse(number, mark) if mark else math.nan
-        # Beside 63%, a bare 0.6 could be either; beside $3 or 4/5, a bare number is clear.
-        may_be_bare = is_money or found == 0 or (is_rating and unit != "%")
-        return found if written == unit or (not written and may_be_bare) else math.nan
+        found = numerals.parse(number, mark) if (mark := self._mark(number)) else math.nan
+        # Beside 63%, a bare 0.6 could be either; beside "4 stars", a bare 3 is clear.
+        if not written and (found == 0 or (self._is_rating and self.unit != "%")):
+            return found
+        return found * (conversion(written, self.unit) or math.nan)
 
-    if not is_rating and 3 * sum(not math.isnan(value(cell)) for cell in sample) <= len(sample):
-        return None
-    return _measure(cells, value, unit)
+    def _mark(self, number: str) -> str | None:
+        """Return a number's decimal mark, from itself, or else its column, or else its file."""
+        marks = self._marks
+        if not numerals.is_ambiguous(number):
+            mark = numerals.decimal_mark(number)
+            is_list = mark == "," and not (self.unit or self._is_rating) and marks.commas_make_lists
+            return None if is_list else mark or marks.mark
+        if proven := self._proven_marks:
+            return next(iter(proven)) if len(proven) == 1 else None
+        if marks.settles(number):
+            return marks.mark
+        if self._counts_in_thousands:
+            return "." if "," in number else ","
+        return "." if self.unit in ("$", "£", "¥", "₹") else None
+
+    @cached_property
+    def _numbers(self) -> set[str]:
+        parts = (split_unit(cell, self._has_scale) for cell in set(self._cells))
+        return {part[0] for part in parts if part}
+
+    @cached_property
+    def _proven_marks(self) -> set[str | None]:
+        return set(map(numerals.decimal_mark, self._numbers)) - {None}
+
+    @cached_property
+    def _counts_in_thousands(self) -> bool:
+        """Whether the column is like 987 and 1,234. Of many decimals, some would be shorter."""
+        marked = [number for number in self._numbers if numerals.is_ambiguous(number)]
+        has_hundreds = any(len(number) == 3 and number.isdigit() for number in self._numbers)
+        return has_hundreds and len(marked) >= 5 and len({number[-4] for number in marked}) == 1
+
+
+def _are_out_of_one_scale(ratings: list[str]) -> bool:
+    """Tell whether 4/5 stands beside 3/5 or 4.5, and not beside fractions such as 2/3 or 0.7."""
+    numbers = [cell for cell in ratings if numerals.is_number(cell)]
+    scales = {cell.partition("/")[2].strip() for cell in numbers if "/" in cell}
+    bare = [numerals.parse(cell.replace(",", "."), ".") for cell in numbers if "/" not in cell]
+    return len(scales) == 1 and (not bare or max(bare) > 1)
 
 
 def faults_of(grid: Grid, place: int, strays: set[str], advice: str) -> list[str]:
@@ -108,7 +134,7 @@ def gaps_in(values: Vector) -> Counts:
 
 
 def _fault(cell: str) -> str:
-    number, _ = _split(cell, False) or ("", "")
+    number, _ = split_unit(cell) or ("", "")
     if numerals.is_ambiguous(number):
         return ambiguity(number)
     if abs(numerals.parse(number, ".")) > MAX_MAGNITUDE:
@@ -126,44 +152,10 @@ def _sample(cells: Cells) -> list[str]:
     return [cell for cell in islice(seen, SAMPLE) if not numerals.is_missing(cell)]
 
 
-def _split(cell: str, is_rating: bool) -> tuple[str, str] | None:
-    """Return a cell's number and its unit. As a rating, 4/5 is 4 on a scale to 5."""
-    if len(cell) > 400 or not cell.replace("\xa0", "").replace("\u202f", "").isprintable():
-        return None
-    if is_rating and re.fullmatch("[★⭐\ufe0f]+☆*", cell):
-        return str(cell.count("★") + cell.count("⭐")), ""
-    is_fraction = "/" in cell and numerals.is_number(cell)
-    if cell.startswith("(") and cell.endswith(")") and re.search(_CURRENCY, cell):
-        cell = "-" + cell[1:-1]  # as accountants write a loss
-    found = _MEASURE.fullmatch(cell)
-    if is_fraction and not (is_rating and found):
-        return cell, ""
-    if not found or not numerals.is_number(number := found["sign"] + found["number"]):
-        return None
-    unit = found["unit"]
-    if unit not in _MULTIPLES:
-        unit = "".join(unit.lower().split()).rstrip(".,-–")
-        unit = unit.removesuffix("s") if len(unit) > 2 else unit  # 1 season, 2 seasons
-    return number, unit + (found["currency"] or "").lower()
-
-
-def _mark(
-    number: str, unit: str, marks: DecimalMarks, own_marks: Callable[[], set[str | None]]
-) -> str | None:
-    """Return a number's decimal mark, from itself, or else its column, or else its file."""
-    if not numerals.is_ambiguous(number):
-        return numerals.decimal_mark(number) or marks.mark
-    if len(own_marks()) == 1:
-        return next(iter(own_marks()))
-    if not own_marks() and marks.settles(number):
-        return marks.mark
-    return "." if unit in ("$", "£", "¥", "₹") and not own_marks() else None
-
-
 def _measure(cells: Cells, value: Callable[[str], float], unit: str) -> Measures:
     values = np.fromiter(map(lru_cache(2**16)(value), cells), np.float64)
     values[~(np.abs(values) <= MAX_MAGNITUDE)] = np.nan
     gaps = gaps_in(values)
     strays = Counter(cell for cell in cells.at(gaps.tolist()) if not numerals.is_missing(cell))
     is_bare = numerals.are_truths(cells) or all(map(numerals.is_number, cells))
-    return Measures(values, unit, is_bare and not len(gaps) and not unit, strays)
+    return Measures(values, is_bare and not len(gaps) and not unit, strays)

@@ -9,22 +9,40 @@ from banditlab.files.columns import EMPTY, NUMBERS, TEXT, Column
 _LONGEST = 80  # characters, in a usual name
 
 
-def choose_label(columns: list[Column], rows: int) -> Column | None:
-    """Return the column that best tells the items apart to a reader, if any does."""
-    scores = {column: _score(column, rows) for column in columns}
-    return max((c for c in columns if scores[c] > 0), key=scores.__getitem__, default=None)
+def choose_label(
+    columns: list[Column], rows: int, features: set[int], key: int | None
+) -> Column | None:
+    """Return the column that best tells the items apart to a reader, if any does.
+
+    The columns among `features` come last, and a log's `key` serves if there is nothing better.
+    """
+    scores = {c: _score(c, rows) for c in columns if c.kind == TEXT or c.place not in features}
+    best = max(
+        (column for column, score in scores.items() if score > 0),
+        key=lambda column: (column.place not in features, scores[column]),
+        default=None,
+    )
+    keyed = next((column for column in columns if column.place == key), None)
+    if keyed and best and best.kind == TEXT:
+        # Users know their items by the key, unless that is a code and another column has words.
+        is_better = keyed.kind != TEXT or (_is_name(best) and not _is_name(keyed))
+        return best if is_better else keyed
+    return keyed or best
+
+
+def _is_name(column: Column) -> bool:
+    return identifiers.is_titled_as_name(column.written)
 
 
 def _score(column: Column, rows: int) -> float:
-    is_name = identifiers.is_titled_as_name(column.written)
-    if column.kind in (EMPTY, identifiers.TIMESTAMP) or (column.kind == NUMBERS and not is_name):
+    if column.kind in (EMPTY, identifiers.TIMESTAMP) or column.kind == NUMBERS:
         return 0
     if column.kind == identifiers.ROW_NUMBER and (
         not column.written or (column.measures and identifiers.counts_up(column.measures.values))
     ):
         return 0  # "row 7" says as much
     share = column.distinct() / rows
-    if is_name and column.distinct() > 1:
+    if _is_name(column) and column.kind == TEXT and share * rows > 1:
         return share + 0.3
     if share <= 0.5:
         return 0

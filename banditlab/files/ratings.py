@@ -5,7 +5,7 @@ from attrs import evolve, frozen
 
 from banditlab.arrays import Counts, Vector
 from banditlab.files.grid import Grid, Mask
-from banditlab.files.measures import faults_of, gaps_in, read_measures
+from banditlab.files.measures import Measures, faults_of, gaps_in, read_measures
 from banditlab.files.messages import quoted
 from banditlab.text import exact, plural
 
@@ -52,7 +52,7 @@ class Ratings:
 
 def read_ratings(
     grid: Grid, place: int, scale: tuple[float, float] | None, faults: list[str]
-) -> Vector:
+) -> Measures:
     """Return each row's rating, or NaN if it has none. Add to `faults` those that are garbled."""
     measures = read_measures(grid, place, is_rating=True)
     assert measures is not None
@@ -70,7 +70,7 @@ def read_ratings(
             f"{exact(scale[1])} on {grid.list_rows(outside, place)}. Widen --reward-range, or "
             "empty the cells that stand for no rating."
         )
-    return values
+    return measures
 
 
 def summarise(title: str, values: Vector) -> Ratings:

@@ -2,8 +2,9 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 
 from banditlab.errors import InputError
@@ -47,6 +48,9 @@ def split_records(lines: Iterator[str], name: str) -> tuple[str, Iterator[Record
             break
     if top and (declared := re.fullmatch(r'"?sep=([^"])"?\W*', top[0])):
         separator, top[0] = declared[1], ""
+    elif top and all("::" in line and "\t" not in line for line in top[:SAMPLE] if line):
+        tabbed = (line.replace("::", "\t") for line in chain(top, lines))  # as MovieLens has it
+        return "\t", _records(tabbed, "\t", name)
     else:
         separator = _find_separator(top)
     return separator, _records(chain(top, lines), separator, name)
@@ -76,15 +80,23 @@ def _records(lines: Iterator[str], separator: str, name: str) -> Iterator[Record
     if separator == _SPACES:
         lines = (text.replace("\t", " ") for text in lines)
     numbered = enumerate(lines, 1)
-    padding = re.compile(rf'" +(?={re.escape(separator)}|\Z)')
-    for line, text in numbered:
+    again: deque[tuple[int, str]] = deque()  # lines that an open quote took, and gave back
+
+    def onwards(taken: list[tuple[int, str]]) -> Iterator[str]:
+        yield taken[0][1]
+        while following := (again.popleft() if again else next(numbered, None)):
+            taken.append(following)
+            yield following[1]
+
+    while current := (again.popleft() if again else next(numbered, None)):
+        line, text = current
         if len(text) > _LONG:
             _check_width(text, separator, f"{name}, line {line}")
         if '"' in text:
-            # A quoted cell may go on over the next lines.
-            onwards = chain([text], (more for _, more in numbered))
-            ended = (padding.sub('"', part) + "\n" for part in onwards)
-            cells = _unquote(text, ended, separator, f"{name}, line {line}")
+            cells = _unquote(onwards(taken := [current]), separator, f"{name}, line {line}")
+            if cells is None:
+                cells = _despite_quotes(text, len(taken), separator, f"{name}, line {line}")
+                again.extendleft(reversed(taken[1:]))
         elif separator == _SPACES:
             cells = list(filter(None, text.split(_SPACES)))
         else:
@@ -105,18 +117,28 @@ def _check_width(text: str, separator: str, where: str) -> None:
         raise InputError(f"{where} has too many columns; the limit is {MAX_COLUMNS:,}.")
 
 
-def _unquote(text: str, lines: Iterator[str], separator: str, where: str) -> list[str]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+def _unquote(lines: Iterator[str], separator: str, where: str) -> list[str] | None:
+    """Return a row that may run over several lines, or None if its quotes are amiss."""
+    padding = rf'" +(?={re.escape(separator)}|\Z)'
+    ended = ((re.sub(padding, '"', line) if '" ' in line else line) + "\n" for line in lines)
     try:
-        return next(reader)
+        return next(csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error as error:
-        if "field limit" in str(error):
-            raise InputError(
-                f"{where}: a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters. "
-                "Shorten it, or close its quote if that is open."
-            ) from None
-    if reader.line_num == 1 and text.count('"') % 2 == 0:  # such as: "Weird Al" Yankovic
-        return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        if "field limit" not in str(error) or separator == "\t":
+            return None
+    raise InputError(
+        f"{where}: a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters. "
+        "Shorten it, or close its quote if that is open."
+    )
+
+
+def _despite_quotes(text: str, lines: int, separator: str, where: str) -> list[str]:
+    """Split a row with a cell such as "Weird Al" Yankovic, if it is clear where its cells end."""
+    if separator == "\t":  # between tabs, many programs write quotes as they are
+        return text.split(separator)
+    if lines == 1 and text.count('"') % 2 == 0:
+        with suppress(csv.Error):
+            return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     raise InputError(
         f"{where}: a cell that starts with a quote does not end with one. "
         'Put the whole cell in quotes, and write a quote inside it as "".'

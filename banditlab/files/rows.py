@@ -7,16 +7,17 @@ from attrs import evolve, frozen
 
 from banditlab.arrays import Counts
 from banditlab.errors import InputError
-from banditlab.files import identifiers
-from banditlab.files.columns import NUMBERS, survey
+from banditlab.files.columns import NUMBERS, Column, survey
+from banditlab.files.features import find_features
 from banditlab.files.grid import Grid, Mask, folded
+from banditlab.files.identifiers import is_titled_as_item, words
 from banditlab.files.layout import Expected
 from banditlab.files.logs import collapse, join, read_log
 from banditlab.files.messages import confirm, refuse
 from banditlab.files.names import choose_label
 from banditlab.files.options import CatalogOptions
 from banditlab.files.ratings import Ratings, read_ratings, summarise, unrated_note
-from banditlab.files.regression import refuse_too_many
+from banditlab.files.regression import refuse_too_many, whiten
 from banditlab.files.table import TableSource, read_grid, short_name
 from banditlab.limits import MAX_DIM, MAX_POINTS, MAX_RATINGS
 from banditlab.text import plural
@@ -27,28 +28,39 @@ _COUNT = re.compile(
 )
 
 
-@frozen(eq=False)
+@frozen(eq=False, kw_only=True)
 class Rows:
-    """The items' rows, and what is settled about their columns."""
+    """The items' rows, and what each column holds."""
 
     grid: Grid
     numbers: Counts
     """Which of the file's rows of data each is, from 0."""
-    ratings: Ratings | None
+    columns: list[Column]
+    """Those that may describe the items."""
+    label: Column | None
+    key: int | None
+    """The column that a log names its items by."""
+    left_out: dict[str, str]
+    ratings: Ratings | None = None
     counts: Counts | None = None
     """How often a log has each item."""
-    reward: int | None = None
-    key: int | None = None
-    left_out: dict[int, str] | None = None
+    is_plain: bool = False
+    """Whether these are all of one table's rows, and any ratings are bare numbers."""
 
     def keep(self, rows: Mask) -> "Rows":
         """Return only some of the items."""
+        if rows.all():
+            return self
+        grid = self.grid.keep(rows)
         return evolve(
             self,
-            grid=self.grid.keep(rows),
+            grid=grid,
             numbers=self.numbers[rows],
+            columns=[column.keep(grid, rows) for column in self.columns],
+            label=self.label and self.label.keep(grid, rows),
             ratings=self.ratings and self.ratings.pick(rows),
             counts=None if self.counts is None else self.counts[rows],
+            is_plain=False,
         )
 
 
@@ -81,44 +93,44 @@ def read_rows(
         raise InputError(f'"{grid.titles[reward]}" is the reward, so it cannot be a feature too.')
     if options.item is not None:
         return _grouped(grid, grid.find(options.item), reward, options, notes)
-    rows = Rows(grid, np.arange(len(grid.lines)), None, reward=reward)
+    rows = _surveyed(grid, options, reward, None, {})
     if reward is None:
         return rows
-    values = read_ratings(grid, reward, options.reward_range, faults)
-    if not (is_rated := ~np.isnan(values)).any():
+    measures = read_ratings(grid, reward, options.reward_range, faults)
+    if not (is_rated := ~np.isnan(measures.values)).any():
         refuse(faults)
-    if not is_rated.all():
-        notes += unrated_note(grid, reward, values, _naming(grid, reward, options))
-    return evolve(rows.keep(is_rated), ratings=summarise(grid.titles[reward], values[is_rated]))
+    notes += unrated_note(grid, reward, measures.values, rows.label.place if rows.label else None)
+    ratings = summarise(grid.titles[reward], measures.values[is_rated])
+    return evolve(rows.keep(is_rated), ratings=ratings, is_plain=measures.is_plain)
 
 
-def _naming(grid: Grid, reward: int, options: CatalogOptions) -> int | None:
-    if options.label is not None:
-        return grid.find(options.label)
-    others = [
-        n for n, cells in enumerate(grid.cells) if grid.marks.plain_values(cells.blocks[0]) is None
-    ]
-    label = choose_label(survey(grid, [n for n in others if n != reward]), len(grid.lines))
-    return label.place if label else None
+def _surveyed(
+    grid: Grid, options: CatalogOptions, reward: int | None, key: int | None, spare: dict[int, str]
+) -> Rows:
+    """Return all of a grid's rows. The `spare` columns are left out, each for its reason."""
+    places = [n for n in range(len(grid.cells)) if n != reward and n not in spare]
+    columns = survey(grid, places)
+    if options.label is None:
+        features = set(map(grid.find, named_columns(grid, options) or ()))
+        label = choose_label(columns, len(grid.lines), features, key)
+    else:
+        label = survey(grid, [grid.find(options.label)])[0]
+    left_out = {grid.titles[place]: why for place, why in spare.items() if place != reward}
+    numbers = np.arange(len(grid.lines))
+    return Rows(
+        grid=grid, numbers=numbers, columns=columns, label=label, key=key, left_out=left_out
+    )
 
 
 def _check_wide(top: Grid, options: CatalogOptions) -> None:
     """Refuse a catalogue whose first rows already have too many dimensions."""
     taken = {n for name in (options.reward, options.label) if name for n in top.matches(name)}
     columns = survey(top, [place for place in range(len(top.cells)) if place not in taken])
-    plain = [
-        c.measures.values
-        for c in columns
-        if c.kind == NUMBERS and c.measures and c.measures.is_plain
-    ]
-    varying = [(values - values.mean()) / np.ptp(values) for values in plain if np.ptp(values) > 0]
-    if len(varying) > MAX_DIM:
-        rank = (
-            len(varying)
-            if options.reward is None
-            else np.linalg.matrix_rank(np.array(varying), rtol=1e-6)
-        )
-        refuse_too_many(top.name, int(rank), len(varying))
+    vectors = list(find_features(top, [c for c in columns if c.kind == NUMBERS]).vectors.values())
+    if options.reward is None:
+        refuse_too_many(top.name, len(vectors), len(vectors))
+    elif len(vectors) > MAX_DIM:
+        whiten(np.column_stack(vectors), top.name)
 
 
 def _grouped(
@@ -135,15 +147,9 @@ def _grouped(
     names = [*(named_columns(grid, options) or ()), options.label]
     items, varying = collapse(grid, log, item, [grid.find(n) for n in names if n], notes)
     ratings = None if reward is None else summarise(grid.titles[reward], log.values)
-    return Rows(
-        items,
-        np.arange(len(log.keys)),
-        ratings and ratings.grouped(log.codes),
-        np.bincount(log.codes),
-        reward,
-        item,
-        {place: "varies within an item" for place in varying if place != reward},
-    )
+    rows = _surveyed(items, options, reward, item, dict.fromkeys(varying, "varies within an item"))
+    ratings = ratings and ratings.grouped(log.codes)
+    return evolve(rows, ratings=ratings, counts=np.bincount(log.codes))
 
 
 def _joined(
@@ -153,7 +159,7 @@ def _joined(
     grid = read_grid(rated, Expected(options.reward or options.item or True, MAX_RATINGS), notes)
     if options.item is None:
         shared = [title for title in catalog.header or () if title and grid.matches(title)]
-        shared.sort(key=lambda title: not identifiers.is_titled_as_item(title))
+        shared.sort(key=lambda title: not is_titled_as_item(title))
         example = f', such as "{shared[0]}"' if shared else ""
         raise InputError(
             f"Name the column that the log and the catalogue share with --item{example}."
@@ -169,24 +175,21 @@ def _joined(
     ratings = None if reward is None else summarise(grid.titles[reward], log.values)
     # The catalogue's own column of that name would explain the ratings perfectly.
     own = [] if options.reward is None else catalog.matches(options.reward)
-    return Rows(
-        catalog.keep(rows),
-        np.flatnonzero(rows),
-        ratings and ratings.grouped(log.codes).pick(items),
-        counts,
-        key=catalog.find(key),
-        left_out=dict.fromkeys(own, "the ratings come from the log"),
-    )
+    if set(own) & set(map(catalog.find, named)):
+        raise InputError(f'"{options.reward}" is the reward, so it cannot be a feature too.')
+    spare = dict.fromkeys(own, "the ratings come from the log")
+    joined = _surveyed(catalog, options, None, catalog.find(key), spare).keep(rows)
+    return evolve(joined, ratings=ratings and ratings.grouped(log.codes).pick(items), counts=counts)
 
 
 def _key_title(catalog: Grid, item: str) -> str:
     """Return the catalogue's title for a log's column: movie_id may be movieId or id there."""
     if catalog.matches(item):
         return item
-    words = identifiers.words(item).split()
-    for wanted in ("".join(words), *words[-1:]):
+    parts = words(item).split()
+    for wanted in ("".join(parts), *parts[-1:]):
         for title in catalog.header or ():
-            if title and identifiers.words(title).replace(" ", "") == wanted:
+            if title and words(title).replace(" ", "") == wanted:
                 return title
     return item
 
@@ -196,10 +199,7 @@ def most_rated(rows: Rows, top: int, notes: list[str]) -> Rows:
     grid, count = rows.grid, len(rows.numbers)
     if count <= top:
         return rows
-    titled = [
-        n for n, title in enumerate(grid.titles) if _COUNT.fullmatch(identifiers.words(title))
-    ]
-    columns = [c for c in survey(grid, titled) if c.kind == NUMBERS and c.place != rows.reward]
+    columns = [c for c in rows.columns if c.measures and _COUNT.fullmatch(words(c.written))]
     if rows.counts is not None:
         order, kept = rows.counts.astype(np.float64), "most rated"
     elif columns and columns[0].measures:
