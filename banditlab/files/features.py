@@ -15,6 +15,7 @@ from banditlab.files.grid import Grid
 from banditlab.files.measures import faults_of, gaps_in
 from banditlab.files.messages import quoted
 from banditlab.files.numerals import is_ambiguous, is_measure, is_missing, is_number
+from banditlab.files.units import split_unit
 from banditlab.limits import MAX_DIM
 from banditlab.text import plural
 
@@ -137,7 +138,7 @@ def _why_no_category(column: Column, categories: Categories) -> str | None:
         return None
     if column.measures and column.measures.strays:
         return f"numbers mixed with cells such as {quoted(next(iter(column.measures.strays)))}"
-    if all(map(is_measure, column.sample)):
+    if all(split_unit(cell) or is_measure(cell) for cell in column.sample):
         return "numbers in different units or forms"
     return "text with too many different values"
 

@@ -79,11 +79,11 @@ def lay_out(
 
     rows = _rows(chain(top[start:], records), width, len(titles or ()), f"{name}, {unit}", skipped)
     while batch := list(islice(rows, max(FIRST_ROWS, 2**15 // width))):
-        numbers, cells = zip(*batch, strict=True)
-        lines.extend(numbers)
+        lines.extend(line for line, _ in batch)
+        flat = list(chain.from_iterable(cells for _, cells in batch))
         expected.check_size(name, len(lines), len(titles) if titles else width)
-        for column, block in zip(blocks, zip(*cells, strict=True), strict=True):
-            column.append(JOINT.join(block))
+        for place, column in enumerate(blocks):
+            column.append(JOINT.join(flat[place::width]))
         if width > MAX_DIM and len(lines) == len(batch):
             expected.check_wide(grid())
     if not lines:

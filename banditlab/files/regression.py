@@ -40,15 +40,17 @@ def whiten(features: Matrix, name: str) -> tuple[Matrix, list[int]]:
             refuse_too_many(name, len(kept), features.shape[1])
     inverse = np.linalg.inv(span @ triangle[:, kept])
     whitened = np.empty((len(features), len(kept)))
-    seen: dict[bytes, int] = {}
+    digests = bytearray()
     for rows in blocks:
         # Equal rows go through the product once, so that they stay equal to the last bit.
         first, copies = distinct_rows(own := features[rows][:, kept])
         whitened[rows] = (((features[rows][first] - mean) / spread)[:, kept] @ inverse)[copies]
         if len(blocks) > 1:
-            digests = (blake2b(key, digest_size=16).digest() for key in action_keys(own))
-            earliest = [seen.setdefault(key, row) for row, key in enumerate(digests, rows.start)]
-            whitened[rows] = whitened[earliest]
+            digests += b"".join(blake2b(key, digest_size=16).digest() for key in action_keys(own))
+    if digests:  # and so do equal rows in different blocks
+        _, first, copies = np.unique(np.frombuffer(digests, "V16"), True, True)
+        for rows in blocks:
+            whitened[rows] = whitened[first[copies[rows]]]
     return whitened, kept
 
 

@@ -99,6 +99,8 @@ def read_rows(
     measures = read_ratings(grid, reward, options.reward_range, faults)
     if not (is_rated := ~np.isnan(measures.values)).any():
         refuse(faults)
+    if faults:  # the other cells of a garbled row need checking too
+        return rows
     notes += unrated_note(grid, reward, measures.values, rows.label.place if rows.label else None)
     ratings = summarise(grid.titles[reward], measures.values[is_rated])
     return evolve(rows.keep(is_rated), ratings=ratings, is_plain=measures.is_plain)

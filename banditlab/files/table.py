@@ -8,12 +8,14 @@ from typing import TypeAlias
 from attrs import field, frozen
 
 from banditlab.arrays import Vector
+from banditlab.files.cells import SAMPLE
 from banditlab.files.dataframes import FRAME_NAME, DataFrame, read_frame, read_parquet
 from banditlab.files.decoding import StrPath, decode_lines, read_bytes
 from banditlab.files.grid import Grid
 from banditlab.files.layout import Expected, lay_out
 from banditlab.files.records import long_cells, split_records
 from banditlab.files.spreadsheets import WORKBOOK_MARKS, read_workbook
+from banditlab.limits import MAX_POINTS
 
 TableSource: TypeAlias = StrPath | DataFrame
 
@@ -69,6 +71,8 @@ def parse_grid(data: bytes, name: str, expected: Expected, notes: list[str]) -> 
         return read_workbook(data, name, expected, notes)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:4096]):
         return read_parquet(data, name, expected)
+    if (lines := data.count(b"\n") - SAMPLE) > MAX_POINTS:  # at once, not after a million rows
+        expected.check_size(name, lines, 0)
     with long_cells():
         separator, records = split_records(decode_lines(data, name, notes), name)
         return lay_out(records, name, separator, expected, notes)

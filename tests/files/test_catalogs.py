@@ -5,6 +5,8 @@ from banditlab import InputError, fit_catalog, run
 from banditlab.errors import BanditlabWarning
 from banditlab.files import read_catalog
 
+pytestmark = pytest.mark.filterwarnings("ignore::banditlab.errors.BanditlabWarning")
+
 ITEMS = """name,price,size,rating
 "Tea, green",2.25,80,3.9
 #1 Café,3.5,120,4.2
@@ -58,7 +60,6 @@ def test_a_useless_column_is_left_out_announced_and_changes_nothing(write, title
     )
 
 
-@pytest.mark.filterwarnings("ignore::banditlab.errors.BanditlabWarning")
 def test_a_german_spreadsheet_with_a_title_gives_the_clean_result(write):
     rows = ITEMS.replace('"Tea, green"', "Tea").replace(",", ";").replace(".", ",")
     content = f"Preise 2024;;;\n;;;\n{rows}".replace("\n", "\r\n").encode("cp1252")
@@ -92,8 +93,13 @@ def test_more_columns_than_rows(write):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (ITEMS.replace("3.5", "dear"), {}, 'line 3, column "price": "dear".*--features'),
-        (ITEMS.replace("4.8", ""), {}, 'line 4, column "rating": the cell is empty'),
+        (
+            ITEMS.replace("3.5", "dear"),
+            {"features": ["price"]},
+            'line 3, column "price": "dear".*--features',
+        ),
+        (ITEMS.replace("4.8", "4..8"), {}, 'line 4, column "rating": "4..8" is not a number'),
+        (ITEMS, {"reward_range": (1, 4.5)}, r'range 1 to 4.5 on line 4 \("4.8"\)'),
         (ITEMS.replace("rating", "ratings"), {}, 'Did you mean "ratings"'),
         (ITEMS.replace("size", "rating"), {}, "2 columns called"),
         (ITEMS + "Total,12.95,384,19.3\n", {}, 'line 7: "Total" sums up'),
@@ -101,8 +107,9 @@ def test_more_columns_than_rows(write):
         (ITEMS + "All (5),12.95,384,19.3\nMean,2.59,76.8,3.86\n", {}, "line 7: .* sums up"),
         (ITEMS.replace("rating\n", "rating\nSum,12.95,384,19.3\n"), {}, "line 2: .* sums up"),
         (ITEMS, {"features": ["rating"]}, "is the reward"),
-        (ITEMS, {"features": ["name"]}, 'line 2, column "name"'),
-        ("name,rating\na,1\nb,2\n", {}, "no numeric column"),
+        ("name,rating\na,good\nb,bad\n", {}, 'no numbers, only cells such as "good"'),
+        ("name,rating\na,1\nb,\n", {}, "only one item"),
+        ("1,2,3\n4,5,6\n", {}, "Put a header above its rows"),
         ("x,rating\n1.5,1\n2,1\n", {}, "same for every item"),
         ("x,rating\n-1,1\n0,0\n1,1\n", {}, "explain none"),
     ],
@@ -118,9 +125,9 @@ def test_a_stray_word_does_no_harm_in_a_column_that_is_not_used(write):
 
 
 def test_a_catalogue_needs_no_ratings_for_live_use(write):
-    with pytest.warns(BanditlabWarning, match="weight .*units"):
-        catalog = read_catalog(write("c.csv", "name,x,weight\na,0.5,3 kg\nb,2,4 kg\n"))
-    assert catalog.features.tolist() == [[0.5], [2]]
+    with pytest.warns(BanditlabWarning, match="sku .identifier"):
+        catalog = read_catalog(write("c.csv", "name,x,weight,sku\na,0.5,3 kg,7\nb,2,4 kg,9\n"))
+    assert catalog.features.tolist() == [[0.5, 3], [2, 4]]
 
 
 def test_100000_rows_of_20_features_load_and_run(tmp_path):
@@ -142,7 +149,7 @@ def test_truths_are_features_and_neither_they_nor_prices_become_the_names(write)
         "true,$1,C,5,5,z",
     ]
     problem = fit_catalog(write("c.csv", "\n".join([*rows, "FALSE,$2,D,3,2,"])), "stars")
-    assert problem.own_features.tolist() == [[1, 1], [0, 2], [1, 5], [0, 3]]
+    assert problem.own_features.tolist() == [[1, 2, 1], [0, 3, 2], [1, 1, 5], [0, 2, 3]]
     assert problem.decision_set.names == tuple("ABCD")
 
 
