@@ -65,5 +65,7 @@ def _levels(cells: list[list[str]]) -> dict[str, list[int]]:
     levels: dict[str, list[int]] = {}
     for code, values in enumerate(cells):
         for value in values:
-            levels.setdefault(spellings.setdefault(folded(value), value), []).append(code)
+            levels.setdefault(spellings.setdefault(folded(value).rstrip("."), value), []).append(
+                code
+            )
     return levels

@@ -6,7 +6,7 @@ import numpy as np
 
 from banditlab.files.columns import Column
 from banditlab.files.identifiers import are_ids, counts_up, is_titled_as_row_number
-from banditlab.files.numerals import is_measure, is_number
+from banditlab.files.numerals import is_measure, is_number, mostly_numbers
 
 
 def first_features(columns: list[Column], were_named: bool) -> list[str]:
@@ -24,8 +24,14 @@ def first_features(columns: list[Column], were_named: bool) -> list[str]:
 
 def first_label(columns: list[Column]) -> str | None:
     """Return the column that it took the names from: the first of text."""
-    texts = (c for c in columns if not (c.measures and c.measures.is_plain))
+    texts = (c for c in columns if not _was_numeric(c))
     return next((c.title for c in texts if not c.cells.is_empty() and not _has_units(c)), None)
+
+
+def _was_numeric(column: Column) -> bool:
+    if (column.measures and column.measures.is_plain) or all(map(is_number, column.cells.head())):
+        return True
+    return mostly_numbers(tuple(column.cells))
 
 
 def _has_units(column: Column) -> bool:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import compress, islice
+from unicodedata import normalize
 
 import numpy as np
 from attrs import evolve, frozen
@@ -147,5 +148,5 @@ class Grid:
 
 
 def folded(name: str) -> str:
-    """Return a name without regard to letter case and spaces."""
-    return " ".join(name.casefold().split())
+    """Return a name without regard to letter case, spaces and how its accents are encoded."""
+    return " ".join(normalize("NFKC", name).casefold().split())

@@ -42,12 +42,12 @@ _ENDS_IN_ID = re.compile(
 )
 _ID_IF_DISTINCT = re.compile(r"(\b(no|nr|num|number|key|ref|reference|idx|seq)|nummer)$")
 _TIME = re.compile(
-    r"\b(date|datetime|time|ts|created|updated|modified|epoch|datum|at)\b|(date|time)$"
+    r"\b(date|datetime|time|ts|created|updated|modified|epoch|datum|at|added|published|posted|released)\b|(date|time)$"
 )
 _QUANTITY = re.compile(
     r"price|cost|preis|prix|precio|size|weight|\bage\b|year|count|amount|total|votes|views|sales"
     r"|salary|income|revenue|budget|gross|population|area|length|height|width|dose|level|mileage"
-    r"|duration|seconds|\bms\b|bytes|value|quantity|qty|installs|downloads|followers|streams"
+    r"|temp|speed|distance|duration|seconds|\bms\b|bytes|value|quantity|qty|installs|downloads|followers|streams"
 )
 _MONTH = (
     r"(jan(uary?)?|feb(ruary?)?|mar(ch)?|apr(il)?|ma[yi]|jun[ei]?|jul[yi]?|aug(ust)?|sep(t|tember)?"
@@ -148,15 +148,14 @@ def kind_of_numbers(
     digits = len(f"{low:.0f}") if len(f"{low:.0f}") == len(f"{high:.0f}") else 0
     if digits >= 8 or any(re.fullmatch(r"0\d{3,}", cell) for cell in sample):
         return IDENTIFIER
-    is_rising = len(values) >= _MANY and bool((np.diff(values) > 0).all())
-    if is_first and not counts_up(values) and (is_rising or digits >= 5) and are_ids(values):
-        return IDENTIFIER
-    return None
+    return IDENTIFIER if is_first and digits >= 5 and are_ids(values) else None
 
 
 def may_count_rows(title: str, values: Vector, is_first: bool) -> bool:
     """Tell whether a column that only its values give away is a row number. A price is none."""
+    if len(values) <= 2 or _QUANTITY.search(words(title)):
+        return False
+    if is_first and len(values) >= _MANY:  # perhaps with rows taken out since
+        return values[0] >= 0 and bool((np.diff(values) > 0).all()) and are_ids(values)
     stands_out = is_first or len(values) >= _MANY or words(title) in ("rank", "position", "n")
-    return (
-        len(values) > 2 and stands_out and counts_up(values) and not _QUANTITY.search(words(title))
-    )
+    return stands_out and counts_up(values)

@@ -6,7 +6,7 @@ from banditlab.errors import InputError
 from banditlab.files import identifiers
 from banditlab.files.columns import NUMBERS, TEXT, Column
 from banditlab.files.grid import Grid
-from banditlab.files.logs import group, shared_values
+from banditlab.files.logs import group, is_steady
 from banditlab.files.messages import warn
 
 _KEYS = (TEXT, identifiers.IDENTIFIER, identifiers.ROW_NUMBER, identifiers.LINK)
@@ -44,7 +44,7 @@ def check_is_no_log(
     is_sure = (
         bool(users)
         or any(column.kind == identifiers.TIMESTAMP for column in columns)
-        or all(shared_values(cells, codes.tolist(), strictly=True) for cells in numeric)
+        or all(is_steady(cells, codes) for cells in numeric)
     )
     typed = item.title if re.fullmatch(r"[\w.-]+", item.title) else f'"{item.title}"'
     message = (
@@ -59,6 +59,4 @@ def check_is_no_log(
 def _settles_all(column: Column, columns: list[Column], rows: int) -> bool:
     keys, codes = group(column.cells)
     described = (other.cells for other in columns if other.kind in (NUMBERS, TEXT))
-    return 3 * len(keys) <= rows and all(
-        shared_values(cells, codes.tolist(), strictly=True) for cells in described
-    )
+    return 3 * len(keys) <= rows and all(is_steady(cells, codes) for cells in described)

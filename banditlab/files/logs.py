@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 import numpy as np
 from attrs import evolve, frozen
@@ -84,7 +85,9 @@ def group(cells: Iterable[str]) -> tuple[list[str], Counts]:
 
 def _key(cell: str) -> str:
     """Return an item's key. A gap in a column of ids makes pandas write 7 as 7.0."""
-    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell.replace("\xa0", " ")
+    if cell.endswith(".0") and cell[:-2].isdigit():
+        return cell[:-2]
+    return normalize("NFC", cell).replace("\xa0", " ")
 
 
 def collapse(
@@ -92,35 +95,50 @@ def collapse(
 ) -> tuple[Grid, list[int]]:
     """Return a row for each item, and the columns that describe its ratings and not the item.
 
-    Those are emptied, unless they are `named`: then numbers are averaged, and text is the first.
+    Those are emptied, unless they are `named` or only a few items vary in them. Then numbers are
+    averaged, and text is the first.
     """
     rated, codes = grid.keep(log.rows), log.codes.tolist()
+    few = int((np.bincount(log.codes) > 1).sum()) // 20  # a typing slip, or a change of price
     columns, varying = [], []
     for place, cells in enumerate(rated.cells):
-        shared = log.keys if place == item else shared_values(cells, codes, strictly=True)
-        if shared is None and place in named:
-            shared, how = shared_values(cells, codes, strictly=False), "first value"
-            if (measures := read_measures(rated, place)) and not measures.strays:
-                shared, how = _averages(measures.values, log.codes), "mean"
-            notes.append(f'"{grid.titles[place]}" varies within an item, which takes its {how}.')
-        if shared is None:
+        most = len(log.keys) if place in named else few
+        values, count = (log.keys, 0) if place == item else _first_values(cells, codes, most)
+        # A rare event, such as a purchase, varies in few items too.
+        if count > most or (count and place not in named and len(set(values)) <= 2):
             varying.append(place)
-        columns.append(pack(shared or [""] * len(log.keys)))
+            values = [""] * len(log.keys)
+        elif count:
+            measures, how = read_measures(rated, place), "first value"
+            if measures and not measures.strays:
+                values, how = _averages(measures.values, log.codes), "mean"
+            title = grid.titles[place]
+            notes.append(f'"{title}" varies within {plural(count, "item")}; each takes its {how}.')
+        columns.append(pack(values))
     first = np.unique(log.codes, return_index=True)[1]
     return evolve(rated, cells=tuple(columns), lines=rated.lines[first]), varying
 
 
-def shared_values(cells: Cells, codes: list[int], strictly: bool) -> list[str] | None:
-    """Return each item's first value, but `strictly` only if no item has a second."""
+def is_steady(cells: Cells, codes: Counts) -> bool:
+    """Tell whether a column has one value for each item."""
+    return not _first_values(cells, codes.tolist(), 0)[1]
+
+
+def _first_values(cells: Cells, codes: list[int], most: int) -> tuple[list[str], int]:
+    """Return each item's first value, and how many have a second. Give up past `most` of those."""
     values: dict[int, str] = {}
+    varying: set[int] = set()
     for code, cell in zip(codes, cells, strict=True):
         known = values.setdefault(code, cell)
-        if known != cell and not is_missing(cell):
-            if is_missing(known):
-                values[code] = cell
-            elif strictly and folded(_key(known)) != folded(_key(cell)):
-                return None
-    return list(values.values())
+        if known == cell or code in varying or is_missing(cell):
+            continue
+        if is_missing(known):
+            values[code] = cell
+        elif folded(_key(known)) != folded(_key(cell)):
+            varying.add(code)
+            if len(varying) > most:
+                break
+    return list(values.values()), len(varying)
 
 
 def _averages(values: Vector, codes: Counts) -> list[str]:

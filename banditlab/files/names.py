@@ -5,6 +5,7 @@ from statistics import median
 
 from banditlab.files import identifiers
 from banditlab.files.columns import EMPTY, NUMBERS, TEXT, Column
+from banditlab.files.units import split_unit
 
 _LONGEST = 80  # characters, in a usual name
 
@@ -44,7 +45,9 @@ def _score(column: Column, rows: int) -> float:
     share = column.distinct() / rows
     if _is_name(column) and column.kind == TEXT and share * rows > 1:
         return share + 0.3
-    if share <= 0.5:
+    # Such as 1,234 and 3 kg, where they could not be read as one quantity.
+    is_amounts = column.kind == TEXT and all(map(_is_amount, column.sample))
+    if share <= 0.5 or is_amounts:
         return 0
     # Codes, links and prose differ on every row, but a name with a few repeats says more.
     if column.kind != TEXT or identifiers.is_titled_as_user(column.written):
@@ -54,6 +57,10 @@ def _score(column: Column, rows: int) -> float:
         return share * 0.4
     is_code = all(" " not in cell and any(map(str.isdigit, cell)) for cell in column.sample)
     return share * (0.7 if is_code or column.measures else 1)
+
+
+def _is_amount(cell: str) -> bool:
+    return (parts := split_unit(cell)) is not None and len(parts[1]) <= 3
 
 
 def distinct_names(cells: Iterable[str], rows: Iterable[int]) -> tuple[tuple[str, ...], list[str]]:

@@ -15,6 +15,7 @@ _MEASURE = re.compile(
     rf"(?P<sign>[-+−–]?)(?:(?P<currency>{_CURRENCY})\s*)?(?P<number>[-+−–]?{DECIMAL})"
     rf"\s*(?P<unit>{_SCALE}|\D{{0,16}}|c?m[23])"
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("￥"): ord("¥")}
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9}
 _FAMILIES = (
     {"mg": 1e-3, "g": 1.0, "kg": 1e3, "oz": 28.349523125, "lb": 453.59237},
@@ -29,6 +30,7 @@ def split_unit(cell: str, has_scale: bool = False) -> tuple[str, str] | None:
     """Return a cell's number and its unit. If it `has_scale`, 4/5 is 4 and not a fraction."""
     if len(cell) > 400 or "\n" in cell:
         return None
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     if re.fullmatch("[★⭐\ufe0f]+☆*", cell):
         return str(cell.count("★") + cell.count("⭐")), ""
     if cell.startswith("(") and cell.endswith(")"):  # a film's year, or an accountant's loss

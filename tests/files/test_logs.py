@@ -97,6 +97,14 @@ def test_a_named_feature_that_varies_within_an_item_is_averaged(write):
     assert problem.own_features.tolist() == [[2], [1.25], [7]]
 
 
+def test_one_change_of_price_does_not_cost_the_column(write):
+    rows = [f"Café {n},{n + 10},0,{(n + k) % 5}" for n in range(20) for k in range(2)]
+    log = write("log.csv", "\n".join(["item,price,bought,stars", *rows, "Cafe\u0301 0,13,1,3"]))
+    problem = fit_catalog(log, "stars", item="item")
+    assert problem.own_features[:, 0].tolist() == [11, *range(11, 30)]
+    assert problem.fit.left_out == {"bought": "varies within an item"}
+
+
 def test_zeros_and_ones_are_clicks(write):
     rows = ["a,1", *["a,0"] * 9, *["b,1"] * 3, *["b,0"] * 7, *["c,0"] * 5]
     path = write("log.csv", "\n".join(["ad,click", *rows]))
