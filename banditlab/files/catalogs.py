@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from banditlab.errors import InputError
 from banditlab.files.fitting import fit_model, problem_of
-from banditlab.files.items import read_items, reasons
-from banditlab.files.messages import warn, warn_of
+from banditlab.files.items import read_items
+from banditlab.files.messages import warn
 from banditlab.files.options import CatalogOptions
 from banditlab.files.regression import refuse_too_many
 from banditlab.files.table import TableSource, short_name
@@ -32,11 +32,9 @@ def read_catalog(
     notes: list[str] = []
     items = read_items(path, options, notes)
     refuse_too_many(items.origin, len(items.features.sources), len(items.features.sources))
-    if features is None and items.features.left_out:
-        warn([], f"{items.origin}: left out {reasons(items.features.left_out)}.")
+    items.warn_of_reading(notes)
     if features is None and not items.features.sources:
         warn([], f"{items.origin} has no usable feature, so each item is an arm of its own.")
-    warn_of(notes, items.origin)
     return Catalog(items.take_matrix(), items.names)
 
 

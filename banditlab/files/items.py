@@ -12,7 +12,7 @@ from banditlab.files.features import Features, find_features, named_features
 from banditlab.files.first_reading import first_features, first_label
 from banditlab.files.identifiers import IDENTIFIER
 from banditlab.files.log_detection import check_is_no_log
-from banditlab.files.messages import quoted, refuse, some
+from banditlab.files.messages import quoted, refuse, some, warn, warn_of
 from banditlab.files.names import distinct_names
 from banditlab.files.options import CatalogOptions
 from banditlab.files.ratings import Ratings
@@ -21,6 +21,8 @@ from banditlab.files.table import TableSource
 from banditlab.files.totals import check_no_totals
 from banditlab.limits import MAX_DIM, MAX_POINTS
 from banditlab.text import plural
+
+_NOT_NAMED = "not in --features"
 
 
 @frozen(eq=False)
@@ -35,6 +37,13 @@ class Items:
     ratings: Ratings | None
     first_features: list[str] | None
     """The features in release 0.1.0, or None if it had other items or names."""
+
+    def warn_of_reading(self, notes: list[str]) -> None:
+        """Raise what was left out or assumed as warnings, where no report will print it."""
+        unasked = {c: why for c, why in self.features.left_out.items() if why != _NOT_NAMED}
+        if unasked:
+            warn([], f"{self.origin}: left out {reasons(unasked)}.")
+        warn_of(notes, self.origin)
 
     def take_matrix(self) -> Matrix:
         """Return one row an item. The columns are given up, as they take as much memory again."""
@@ -66,7 +75,7 @@ def read_items(source: TableSource, options: CatalogOptions, notes: list[str]) -
         features = find_features(grid, [column for column in spare if column.place != rows.key])
     else:
         features = named_features(grid, named, faults)
-        features.left_out |= {column.title: "not in --features" for column in spare}
+        features.left_out |= {column.title: _NOT_NAMED for column in spare}
     refuse(faults)
     features.left_out |= {c.title: IDENTIFIER for c in spare if c.place == rows.key} | rows.left_out
     _check_size(grid.name, len(rows.numbers), features, asked)

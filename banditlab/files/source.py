@@ -97,9 +97,15 @@ class Source(CatalogOptions):
             names = ("features", "label", "item", "ratings", "top")
             return read_catalog(self.catalog, **{name: getattr(self, name) for name in names})
         problem = self.build(None, registry)
+        self.warn_of_reading()
         return (
             problem.decision_set if problem.own_features is None else Catalog(problem.own_features)
         )
+
+    def warn_of_reading(self) -> None:
+        """Warn of what a catalogue's fit left out or assumed, for a command without notes."""
+        if self.catalog:
+            self._model.items.warn_of_reading(self._model.notes)
 
     def identity(self, registry: Registry) -> dict[str, object]:
         """Return all that decides the problem. A file counts by its contents, not its path.

@@ -61,6 +61,15 @@ def test_a_log_counts_by_its_contents(write):
     assert identity("a.csv", "") == identity("b.csv", "") != identity("a.csv", "u,Rye Rocket,1\n")
 
 
+@pytest.mark.parametrize("line", ["sweep s.toml --dry-run", "basis --catalog t.csv --reward stars"])
+def test_a_command_that_prints_no_notes_warns_instead(cli, write, line):
+    write("t.csv", ITEMS.format("sku", 17, 4, 99, 23, 8) + "F,2,6,\n")
+    write("s.toml", 'problems = { catalog = "t.csv", reward = "stars" }')
+    said = cli(line).err
+    assert "sku (identifier)" in said
+    assert "1 unrated row" in said
+
+
 def test_a_ratings_deviation_is_normal_noise_in_the_rewards_units(cli):
     def run(more):
         line = "run --reward stars --horizon 1e4 --seeds 2 --format json --catalog"

@@ -39,5 +39,6 @@ def read_problem(value: object, folder: Path, registry: Registry) -> Choice:
         raise InputError(f"A problem given as a table needs one of {', '.join(_FILES)}, problem.")
     source = Source(**fields)
     problem = source.build(None, registry)
+    source.warn_of_reading()
     parts = () if source.problem is None else (registry.problem(source.problem),)
     return Choice(problem, problem.name, source.identity(registry), parts)
