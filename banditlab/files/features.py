@@ -60,7 +60,7 @@ class Features:
         self.add(column.title, categories.features(column.title))
         if len(gaps := categories.gaps) and column.title not in self.left_out:
             self.notes.append(
-                f'Took {plural(len(gaps), "gap")} in "{column.title}" as a category of their own: '
+                f'Took {plural(len(gaps), "gap")} in "{column.title}" as one more category: '
                 f"{grid.list_rows(gaps, column.place)}."
             )
 

@@ -25,7 +25,7 @@ _USERS = (
 _ITEM = re.compile(
     rf"(({_ITEMS}) ?(id|name|title|code|key|no|number)?|name|title|sku|asin|isbn\d*|iid)"
 )
-_USER = re.compile(rf"(\w+ )?({_USERS}) ?(id|name|no|number|key|hash)?|uid|e ?mail")
+_USER = re.compile(rf"(\w+ )?({_USERS}) ?(id|name|no|number|key|hash)?|uid|e ?mail|your name")
 _NAME = re.compile(rf"(({_ITEMS}|display|full) ?)?(name|title)|{_ITEMS}|label|nom|nombre|titel")
 _PROSE = re.compile(r"\b(description|desc|comments?|notes?|review|summary|text|overview|body)$")
 _ID = re.compile(
@@ -33,7 +33,7 @@ _ID = re.compile(
     r"|zip|zip ?code|post ?code|postal( code)?|pin ?code|plz|fips|serial( number| no)?)( ?\d+)?$"
 )
 _NUMERIC_ID = re.compile(
-    rf"^({_ITEMS}|{_USERS}|order|invoice)( ?(no|nr|num|number|key))?$|^\w+id$"
+    rf"^({_ITEMS}|{_USERS}|order|invoice|ref)( ?(no|nr|num|number|key))?$|^\w+id$"
     r"|(code|\b(tele)?phone( number| no)?|\bfax|\btel)$"
 )
 _ENDS_IN_ID = re.compile(
@@ -67,7 +67,8 @@ _MANY = 20  # so many rows do not count upwards by chance
 
 def words(title: str) -> str:
     """Return a title in small letters, with one space between its words: movieId is "movie id"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).replace("#", " number ")
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
 def is_titled_as_row_number(title: str) -> bool:
@@ -155,6 +156,8 @@ def may_count_rows(title: str, values: Vector, is_first: bool) -> bool:
     """Tell whether a column that only its values give away is a row number. A price is none."""
     if len(values) <= 2 or _QUANTITY.search(words(title)):
         return False
+    if len(values) >= _MANY and counts_up(values[::-1]):
+        return True
     if is_first and len(values) >= _MANY:  # perhaps with rows taken out since
         return values[0] >= 0 and bool((np.diff(values) > 0).all()) and are_ids(values)
     stands_out = is_first or len(values) >= _MANY or words(title) in ("rank", "position", "n")

@@ -18,6 +18,7 @@ def check_is_no_log(
     """Refuse a table whose rows are ratings. If in doubt, or if the user `insists`, only warn."""
     rows = len(grid.lines)
     users = [c for c in columns if c.kind in _KEYS and identifiers.is_titled_as_user(c.written)]
+    is_timed = any(column.kind == identifiers.TIMESTAMP for column in columns)
     has_names = (
         label is not None
         and label.kind == TEXT
@@ -28,12 +29,14 @@ def check_is_no_log(
     # A review's title differs on every row too, so beside a user only ids can tell.
     items = [column for column in columns if identifiers.is_titled_as_item(column.written)]
     items.sort(key=lambda column: column.kind == TEXT)
-    if users and not items and not has_names:
+    # A table of players has users too, but each of them once, and no times.
+    is_rated = bool(users) and (is_timed or users[0].distinct() <= 0.9 * rows)
+    if is_rated and not items and not has_names:
         others = (c for c in columns if c.kind in _KEYS and c not in users)
         items = sorted((c for c in others if c.distinct() <= 0.9 * rows), key=Column.distinct)[-1:]
     if not items and label is None:  # whatever its title, a column that settles all the others
         items = [c for c in columns if c.kind == TEXT and _settles_all(c, columns, rows)][:1]
-        insists = insists or not any(c.kind == identifiers.TIMESTAMP for c in columns)
+        insists = insists or not is_timed
     if not items or (has_names and not users):
         return
     item = items[0]
@@ -41,11 +44,7 @@ def check_is_no_log(
     if not 1 < len(keys) <= rows * (0.9 if users else 0.6):
         return
     numeric = (column.cells for column in columns if column.kind == NUMBERS)
-    is_sure = (
-        bool(users)
-        or any(column.kind == identifiers.TIMESTAMP for column in columns)
-        or all(is_steady(cells, codes) for cells in numeric)
-    )
+    is_sure = bool(users) or is_timed or all(is_steady(cells, codes) for cells in numeric)
     typed = item.title if re.fullmatch(r"[\w.-]+", item.title) else f'"{item.title}"'
     message = (
         f"{grid.name} looks like a log, with one row a rating: its {rows:,} rows have "

@@ -71,6 +71,7 @@ def test_numbers_are_read_with_their_units_and_gaps(write, cells, values):
     ("title", "cells", "reason"),
     [
         ("category_id", "3|3|7|7|9|3", "identifier"),
+        ("Review #", "2580|2579|2575|2574|2573|2570", "identifier"),
         ("productid", "31|3|72|7|9|4", "identifier"),
         ("Zip Code", "10001|94110|10001|60601|73301|94110", "identifier"),
         ("ISBN13", "9.78e12|9.79e12|9.781e12||9.782e12|9.783e12", "identifier"),

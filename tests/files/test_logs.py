@@ -54,6 +54,12 @@ def test_a_log_given_as_a_catalogue_is_recognised(write, content, item):
         fit_catalog(write("t.csv", content), "stars")
 
 
+def test_a_table_of_people_is_no_log(write):
+    rows = [f"Player {n},{'AB'[n % 2]},{n * n % 7}" for n in range(9)]
+    problem = fit_catalog(write("t.csv", "\n".join(["player,team,goals", *rows])), "goals")
+    assert (problem.fit.label, problem.fit.features) == ("player", ("team=B",))
+
+
 def test_a_table_that_may_be_a_log_gets_a_warning(write):
     with pytest.warns(BanditlabWarning, match="--item item_id"):
         fit_catalog(LOG, "stars", features=["price"])
