@@ -82,3 +82,10 @@ def bench(session: nox.Session) -> None:
     """Measure speed beside other libraries, as ratios. Name parts to run only those."""
     session.install(*EVERYTHING, *group("bench"))
     session.run("python", "-m", "tests.benchmarks", *session.posargs)
+
+
+@nox.session
+def standings(session: nox.Session) -> None:
+    """Make the stored standings and the leaderboard again. Name learners to play only those."""
+    session.install(*EVERYTHING)
+    session.run("python", "-m", "tests.standings", *session.posargs)

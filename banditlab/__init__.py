@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from banditlab.experiments import (
         attack,
         audit,
+        benchmark,
         breakdown,
         build_basis,
         compare,
@@ -58,6 +59,7 @@ __all__ = [
     "adapt",
     "attack",
     "audit",
+    "benchmark",
     "breakdown",
     "build_basis",
     "compare",
@@ -78,6 +80,7 @@ _HOMES = {
     "experiments": [
         "attack",
         "audit",
+        "benchmark",
         "breakdown",
         "build_basis",
         "compare",

@@ -7,6 +7,8 @@ from banditlab.experiments.breaking import BreakdownResult, breakdown
 from banditlab.experiments.comparing import Cell, CompareResult, compare
 from banditlab.experiments.ellipsoids import BasisResult, build_basis
 from banditlab.experiments.intervals import Band, Interval
+from banditlab.experiments.leaderboard.benchmarking import BenchmarkResult, benchmark
+from banditlab.experiments.leaderboard.standings import Standing
 from banditlab.experiments.parallel.runner import Progress
 from banditlab.experiments.running import RunResult, run
 from banditlab.experiments.setup import Setup
@@ -20,6 +22,7 @@ __all__ = [
     "AuditResult",
     "Band",
     "BasisResult",
+    "BenchmarkResult",
     "BreakdownResult",
     "Cell",
     "CompareResult",
@@ -30,6 +33,7 @@ __all__ = [
     "Progress",
     "RunResult",
     "Setup",
+    "Standing",
     "StoredResults",
     "StoredRun",
     "SweepResult",
@@ -38,6 +42,7 @@ __all__ = [
     "Verdict",
     "attack",
     "audit",
+    "benchmark",
     "breakdown",
     "build_basis",
     "compare",

@@ -1,5 +1,6 @@
 """The worst attack that a search can find on one learner."""
 
+from collections.abc import Sequence
 from typing import Unpack
 
 from attrs import evolve, field, frozen
@@ -103,25 +104,38 @@ def worst_attack(
     name: str,
     effort: float,
     played: dict[str, Trial] | None = None,
+    zoo: Sequence[str] = (),
 ) -> AttackResult:
-    """Search for one learner's worst attack. `played` holds the zoo's trials, if they are known."""
+    """Search for one learner's worst attack, among some adversaries or all that are installed.
+
+    `played` holds their trials at their defaults, if those are known.
+    """
     scenario = evolve(scenario, traced=False)
     (unattacked,) = experiment.play(evolve(scenario, adversary=None))
-    search = Search(experiment, scenario, effort)
+    search = Search(experiment, scenario, effort, zoo)
     if played is None:
         members = [evolve(scenario, adversary=member.adversary) for member in search.zoo]
         pairs = zip(search.zoo, experiment.attempt(members), strict=True)
         played = {member.spec: trial for member, trial in pairs if isinstance(trial, Trial)}
     if not played:
         raise InputError("None of the installed adversaries can attack this problem.")
-    zoo_name, zoo = adversary, attacked = max(played.items(), key=lambda pair: pair[1].regret.mean)
+    zoo_name, zoo_trial = adversary, attacked = max(
+        played.items(), key=lambda pair: pair[1].regret.mean
+    )
     race = search.race(scenario.budget, lambda run: run.regret)
     for found in search.explore(race)[:1] if scenario.budget else ():
         (trial,) = experiment.attempt([evolve(scenario, adversary=found.adversary)])
-        if isinstance(trial, Trial) and trial.regret.mean > zoo.regret.mean:
+        if isinstance(trial, Trial) and trial.regret.mean > attacked.regret.mean:
             adversary, attacked = experiment.registry.spec(found.adversary), trial
     doubts = [*_doubts(adversary, attacked, unattacked, scenario.budget), *search.crashes]
-    figures = attacked, zoo_name, zoo, unattacked, max(search.tried, len(played)), tuple(doubts)
+    figures = (
+        attacked,
+        zoo_name,
+        zoo_trial,
+        unattacked,
+        max(search.tried, len(played)),
+        tuple(doubts),
+    )
     return AttackResult(experiment.setup, name, adversary, scenario.budget, *figures)
 
 

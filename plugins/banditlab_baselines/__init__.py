@@ -2,11 +2,24 @@
 
 from banditlab import Learner, hookimpl
 from banditlab_baselines.barbar import BARBAR
-from banditlab_baselines.elimination import Elimination
+from banditlab_baselines.elimination import Elimination, RobustElimination
+from banditlab_baselines.ftrl import FTRL
 from banditlab_baselines.linear import CWOFUL, OFUL, LinTS, LinUCB
+from banditlab_baselines.tsallis import Tsallis
 from banditlab_baselines.uniform import Uniform
 
-__all__ = ["BARBAR", "CWOFUL", "OFUL", "Elimination", "LinTS", "LinUCB", "Uniform"]
+__all__ = [
+    "BARBAR",
+    "CWOFUL",
+    "FTRL",
+    "OFUL",
+    "Elimination",
+    "LinTS",
+    "LinUCB",
+    "RobustElimination",
+    "Tsallis",
+    "Uniform",
+]
 
 
 @hookimpl
@@ -19,4 +32,7 @@ def banditlab_learners() -> dict[str, type[Learner]]:
         "elimination": Elimination,
         "barbar": BARBAR,
         "uniform": Uniform,
+        "robust_elimination": RobustElimination,
+        "tsallis": Tsallis,
+        "ftrl": FTRL,
     }

@@ -1,21 +1,18 @@
-"""Phased elimination with a G-optimal design."""
+"""Phased elimination with a G-optimal design, plain and robust."""
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from attrs import field, frozen
 
 from banditlab import Outcome, Plan, Policy, Setting
-from banditlab.arrays import Matrix, Vector, read_only
-from banditlab.caching import remember
-from banditlab.geometry import list_vertices, optimal_design
+from banditlab.arrays import Matrix, read_only
+from banditlab.geometry import list_vertices
 from banditlab.limits import MAX_HORIZON
-from banditlab.validators import probability
-
-_DESIGN_TOLERANCE = 1e-2
+from banditlab.validators import between, probability
+from banditlab_baselines.designs import coordinates, sparse_design
 
 
 @frozen(kw_only=True)
@@ -30,13 +27,74 @@ class Elimination:
 
     def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
         arms = list_vertices(setting.decision_set, "elimination")
-        return _Policy(arms, setting.noise_scale, self.delta, rng)
+        return _Policy(arms, _Plain(len(arms), setting.noise_scale, self.delta), rng)
+
+
+@frozen(kw_only=True)
+class RobustElimination:
+    """Phased elimination that allows for a known corruption (Bogunovic and others, 2021).
+
+    `budget` is its guess of C, by default √T.
+    """
+
+    budget: float | None = field(default=None, validator=between(0, 1e30))
+    delta: float = field(default=0.05, validator=probability)
+
+    def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
+        arms = list_vertices(setting.decision_set, "robust_elimination")
+        guess = math.sqrt(setting.horizon) if self.budget is None else self.budget
+        union = (math.log(setting.horizon) - math.log(self.delta)) * max(1, setting.noise_scale**2)
+        return _Policy(arms, _Robust(coordinates(arms).shape[1], guess, union), rng)
+
+
+class _Phases(Protocol):
+    def plays(self, phase: int, weight: float, value: float) -> float:
+        """Return the plays of an arm with this weight, in a design with this value."""
+
+    def margin(self, phase: int) -> float:
+        """Return the largest estimated gap with which an arm stays."""
+
+
+@frozen
+class _Plain:
+    arms: int
+    noise: float
+    delta: float
+
+    def plays(self, phase: int, weight: float, value: float) -> float:
+        union = math.log(self.arms * phase * (phase + 1)) - math.log(self.delta)
+        # Without noise one play an action would do, and tied actions would never fill the horizon.
+        return 2 * value * max(self.noise**2, 1e-4) * union * 4.0**phase * weight
+
+    def margin(self, phase: int) -> float:
+        return 2 * 2.0**-phase
+
+
+@frozen
+class _Robust:
+    dim: int
+    budget: float
+    union: float
+
+    @property
+    def first(self) -> float:
+        """m₀ = 4d·(max(0, log log d) + 18)."""
+        return 4 * self.dim * (math.log(max(math.log(self.dim), 1)) + 18)
+
+    def plays(self, phase: int, weight: float, value: float) -> float:
+        """Return mₖ·max(ζ(a), 1/m₀), where mₖ = 2^(k−1)·m₀."""
+        return 2.0 ** (phase - 1) * max(self.first * weight, 1)
+
+    def margin(self, phase: int) -> float:
+        """Return 4d·√(log(T/δ)/mₖ) + 4√(2d)·m₀·C/mₖ."""
+        growth = 2.0 ** (phase - 1)
+        noise = 4 * self.dim * math.sqrt(self.union / (growth * self.first))
+        return noise + 4 * math.sqrt(2 * self.dim) * self.budget / growth
 
 
 class _Policy:
-    def __init__(self, arms: Matrix, noise: float, delta: float, rng: np.random.Generator) -> None:
-        self._active, self._count = arms, len(arms)
-        self._noise, self._delta, self._rng = noise, delta, rng
+    def __init__(self, arms: Matrix, phases: _Phases, rng: np.random.Generator) -> None:
+        self._active, self._phases, self._rng = arms, phases, rng
         self._phase = 0
         self._totals: list[float] = []
         self._begin_phase()
@@ -51,11 +109,11 @@ class _Policy:
         self._totals.append(float(outcome.totals[0]))
         if len(self._totals) < len(self._schedule):
             return
-        local = _coordinates(self._active)
+        local = coordinates(self._active)
         roots = np.sqrt(np.array(self._plays, dtype=np.float64))
         played = local[self._schedule] * roots[:, np.newaxis]
         means = local @ np.linalg.lstsq(played, np.array(self._totals) / roots)[0]
-        kept = means.max() - means <= 2 * 2.0**-self._phase
+        kept = means.max() - means <= self._phases.margin(self._phase)
         if not kept.all():
             self._active = read_only(self._active[kept])
         self._begin_phase()
@@ -80,40 +138,9 @@ class _Policy:
         self._schedule, self._plays = [0], [MAX_HORIZON]
         if len(self._active) == 1:
             return
-        weights, value = _design(self._active)
-        union = math.log(self._count * self._phase * (self._phase + 1)) - math.log(self._delta)
-        # Without noise one play an action would do, and tied actions would never fill the horizon.
-        effort = 2 * value * max(self._noise**2, 1e-4) * union * 4.0**self._phase
+        weights, value = sparse_design(self._active)
         self._schedule = self._rng.permutation(np.flatnonzero(weights)).tolist()
-        self._plays = [math.ceil(effort * weights[arm]) for arm in self._schedule]
-
-
-@remember
-def _coordinates(arms: Matrix) -> Matrix:
-    """Return the arms in orthonormal coordinates on their own span."""
-    left, sizes, _ = np.linalg.svd(arms, full_matrices=False)
-    local: Matrix = left[:, sizes > 1e-12 * sizes[0]]
-    return local
-
-
-@remember
-def _design(arms: Matrix) -> tuple[Vector, float]:
-    """Return a design on at most d(d + 1)/2 + 1 arms, and its value."""
-    from scipy.optimize import nnls
-
-    local = _coordinates(arms)
-    weights, value = optimal_design(local, _DESIGN_TOLERANCE)
-    used, dim = np.flatnonzero(weights), local.shape[1]
-    upper = np.triu_indices(dim)
-    if len(used) > len(upper[0]) + 1:
-        # Carathéodory: that many arms can match the design's matrix and its total weight. On a
-        # symmetric set many choices can, and rounding must not be what picks one. So the moments
-        # are measured alike in every frame, and the arms get fixed, uneven lengths.
-        whitened = local[used] * math.sqrt(len(arms) / dim)
-        products = whitened[:, upper[0]] * whitened[:, upper[1]]
-        products[:, upper[0] != upper[1]] *= math.sqrt(2)
-        moments, uneven = np.vstack([products.T, np.ones(len(used))]), 2 + np.cos(used**2.0)
-        with suppress(RuntimeError):  # if the solver gives up, the design on more arms will do
-            shares = nnls(moments * uneven, moments @ weights[used], maxiter=100 * len(used))[0]
-            weights[used] = np.where(shares > 1e-9, shares * uneven, 0)
-    return weights, value
+        self._plays = [
+            math.ceil(self._phases.plays(self._phase, weights[arm], value))
+            for arm in self._schedule
+        ]

@@ -5,7 +5,7 @@ from attrs import frozen
 
 from banditlab import Basis, DecisionSet, InputError
 from banditlab.arrays import Matrix, Vector
-from banditlab.geometry import Frame, frame_of
+from banditlab.geometry import Frame, frame_of, spanning_vertices
 from banditlab_john.axes import principal_basis
 
 _WORTH_A_SWAP = 1.5
@@ -25,7 +25,8 @@ class WeakBasis:
 
 
 def _rounded(decision_set: DecisionSet) -> Basis:
-    frame, found = _affine_hull(decision_set)
+    found = spanning_vertices(decision_set)
+    frame = frame_of(found)
     corners, lows, highs = _large_simplex(decision_set, frame, frame.localise(found))
     dim = frame.dim
     center = corners.mean(axis=0)
@@ -37,20 +38,6 @@ def _rounded(decision_set: DecisionSet) -> Basis:
     box = float(np.linalg.norm(np.abs(spans).max(axis=1)))
     ratio = min(box, _barycentric_ratio(lows, highs), bound / (1 + 1e-6))
     return principal_basis(frame, center, shape, ratio, bound)
-
-
-def _affine_hull(decision_set: DecisionSet) -> tuple[Frame, Matrix]:
-    """Collect vertices until the set has no width in any direction that they miss."""
-    found = np.zeros((0, decision_set.dim))
-    directions: Matrix = np.eye(decision_set.dim)
-    known = 0
-    while True:
-        ends = [decision_set.argmax(sign * line) for line in directions for sign in (1, -1)]
-        found = np.vstack([found, *ends])
-        frame = frame_of(found)
-        if frame.dim <= known or not len(frame.normals):
-            return frame, found
-        directions, known = frame.normals, frame.dim
 
 
 def _large_simplex(

@@ -5,9 +5,20 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from tests.benchmarks import ellipsoids, learners, scaling, sweeps
+from tests.benchmarks import (
+    cliffs,
+    ellipsoids,
+    files,
+    geometry,
+    learners,
+    offers,
+    scaling,
+    search,
+    sweeps,
+)
 
-PARTS = {"learners": learners, "ellipsoids": ellipsoids, "scaling": scaling, "sweeps": sweeps}
+MODULES = learners, cliffs, offers, search, ellipsoids, geometry, files, scaling, sweeps
+PARTS = {module.__name__.rpartition(".")[2]: module for module in MODULES}
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.machine()}")

@@ -7,9 +7,9 @@ from unittest import mock
 import numpy as np
 
 from banditlab import GaussianNoise, simulate
+from banditlab.capabilities import compiling
 from banditlab.problems import Sphere
 from banditlab.registry import default_registry
-from banditlab_baselines import ridge
 from tests.benchmarks.timing import report, seconds
 
 PROBLEM = Sphere().build(GaussianNoise())
@@ -126,7 +126,7 @@ def main():
         (n, a) for n in ("linucb", "cwoful", "lints") for a in ("none", "targeted", "frontloaded")
     ]
     with (
-        mock.patch.object(ridge, "has_extra", return_value=False),
+        mock.patch.object(compiling, "has_extra", return_value=False),
         warnings.catch_warnings(action="ignore"),
     ):
         for pair in pairs:

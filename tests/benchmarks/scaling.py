@@ -49,7 +49,6 @@ def main():
             *measured_cli("run", *paper)
         )
     )
-    print("  compare with no arguments: {:.1f} s, {:.0f} MB".format(*measured_cli("compare")))
     with tempfile.TemporaryDirectory() as folder:
         small, large = (catalogue(Path(folder), rows) for rows in (10**5, 10**6))
     for what, unit, before, after in zip(

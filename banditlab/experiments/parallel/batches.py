@@ -1,6 +1,7 @@
 """Runs, packed for another process and played there."""
 
 import pickle
+import sys
 import time
 import uuid
 from typing import TypeAlias
@@ -74,7 +75,13 @@ def _shipment(problem: Problem) -> tuple[str, bytes, list[PluginFile]]:
 
 def _pickled(value: object) -> bytes:
     try:
-        return pickle.dumps(value, protocol=5)
+        pickled = pickle.dumps(value, protocol=5)
+        # A notebook's classes are in no file that a worker could import, so their code travels.
+        if b"__main__" in pickled and not hasattr(sys.modules["__main__"], "__file__"):
+            import cloudpickle
+
+            pickled = cloudpickle.dumps(value, protocol=5)
+        return pickled
     except Exception as error:
         raise InputError(
             f"A component cannot be sent to a worker process: {error}. Define it at the top level "

@@ -3,13 +3,19 @@
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import is_dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import attrs
+import numpy as np
 from attrs import evolve, field, frozen
 
+from banditlab.adapter import Adapted
+from banditlab.engine.delay import undelayed
 from banditlab.engine.scenario import Scenario
 from banditlab.errors import InputError
 from banditlab.experiments.setup import DEFAULT_SEEDS, seed_range
@@ -17,11 +23,13 @@ from banditlab.experiments.sweeps.choices import Choice, as_list, as_text
 from banditlab.experiments.sweeps.keys import COLUMNS, full_settings, key_of
 from banditlab.experiments.sweeps.study_file import read_toml
 from banditlab.experiments.sweeps.study_problems import read_problem
+from banditlab.files.decoding import StrPath
 from banditlab.files.source import DEFAULT_PROBLEM
 from banditlab.limits import MAX_SEED, MAX_SWEEP_RUNS
 from banditlab.model.problem import Problem
 from banditlab.model.terms import TERMS, Term, Terms
 from banditlab.registry import Kind, Registry
+from banditlab.registry.entries import KINDS
 from banditlab.registry.registry import label_of
 from banditlab.text import suggest, whole_number
 
@@ -83,9 +91,12 @@ def _scenario(problem: Problem, choices: dict[str, Choice]) -> Scenario:
     return Scenario(problem, choices["learner"].value, choices["adversary"].value, terms)
 
 
-def read_study(path: Path, registry: Registry) -> Study:
-    """Read a sweep file, with every component made and every input file read."""
-    given = read_toml(path)
+def read_study(source: StrPath | Mapping[str, object], registry: Registry) -> Study:
+    """Read a sweep file or a mapping like one, with every component made and every input read."""
+    if isinstance(source, Mapping):
+        path, folder, given = "The study", Path(), _as_toml_gives(source)
+    else:
+        path, folder, given = str(source), Path(source).parent, read_toml(Path(source))
     if not given:
         raise InputError(f'{path} is empty. Give it a line such as learners = ["sbe", "oful"].')
     for key in given:
@@ -110,11 +121,11 @@ def read_study(path: Path, registry: Registry) -> Study:
     seeds = checked("seeds", lambda value: _seeds(value, first, "seed" in given))
 
     def problem(value: object) -> Choice:
-        choice = read_problem(value, path.parent, registry)
+        choice = read_problem(value, folder, registry)
         return evolve(choice, own_noise=_component(choice.value.noise, registry))
 
     def specs(kind: Kind) -> Callable[[object], Choice]:
-        return lambda value: _spec(kind, as_text(value, "A spec"), registry)
+        return lambda value: _spec(kind, value, registry)
 
     axes = {
         "problem": axis("problems", problem),
@@ -131,6 +142,15 @@ def read_study(path: Path, registry: Registry) -> Study:
     extremes.axes["budget"] = axes["budget"][:1]
     checked("horizons", lambda _: _check_reach(extremes))
     return study
+
+
+def _as_toml_gives(value: Any) -> Any:
+    """Return a mapping's values with lists for sequences, and text for paths."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_toml_gives(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [_as_toml_gives(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _seeds(value: object, first: int, first_given: bool) -> Sequence[int]:
@@ -151,7 +171,17 @@ def _term(term: Term, given: object) -> Choice:
     return Choice(value, "", value)
 
 
-def _spec(kind: Kind, spec: str, registry: Registry) -> Choice:
+def _spec(kind: Kind, value: object, registry: Registry) -> Choice:
+    if isinstance(value, KINDS[kind].protocol) and not isinstance(value, type):
+        if not (attrs.has(type(inner := undelayed(value))) or is_dataclass(inner)) or isinstance(
+            inner, Adapted
+        ):
+            raise InputError(
+                f"A stored run is known by its options, and {type(inner).__name__} states none. "
+                "Make it a frozen attrs class or a dataclass."
+            )
+        return _component(value, registry)
+    spec = as_text(value, "A spec")
     choice = _component(registry.create(kind, spec), registry)
     return evolve(choice, label=label_of(spec, registry) or choice.label)
 

@@ -1,7 +1,7 @@
 """Playing the runs of a study that its results file lacks."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from attrs import asdict, evolve, frozen
@@ -50,7 +50,7 @@ class SweepResult(Displayed):
 
 
 def sweep(
-    study: StrPath,
+    study: StrPath | Mapping[str, object],
     out: StrPath | None = None,
     *,
     jobs: int | None = None,
@@ -59,9 +59,10 @@ def sweep(
     registry: Registry | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
-    """Play the runs of a TOML study that are not yet in `out`, and record each as it finishes.
+    """Play the runs of a study that are not yet in `out`, and record each as it finishes.
 
-    They are played in `jobs` processes, by default one a core, or on the Dask cluster whose
+    The study is a TOML file, or a mapping with the same keys, which may hold components too.
+    Runs are played in `jobs` processes, by default one a core, or on the Dask cluster whose
     `scheduler` is given. A script must make this call under `if __name__ == "__main__":`.
     """
     registry = registry or default_registry()
@@ -70,7 +71,7 @@ def sweep(
     if out is None and not dry_run:
         raise InputError("Name the results file with --out.")
     jobs = usable_cores() if jobs is None else read_jobs(jobs)
-    plan = read_study(Path(study), registry)
+    plan = read_study(study, registry)
     versions = Versions(plan, registry)
     stored = 0
     if out is not None and is_started(Path(out)):

@@ -8,6 +8,7 @@ from banditlab.experiments import (
     AttackResult,
     AuditResult,
     BasisResult,
+    BenchmarkResult,
     BreakdownResult,
     CompareResult,
     RunResult,
@@ -16,7 +17,7 @@ from banditlab.experiments import (
 )
 from banditlab.registry import Listing
 from banditlab.report.sections import Section
-from banditlab.report.tables import comparisons, experiments, tools
+from banditlab.report.tables import comparisons, experiments, leaderboard, tools
 from banditlab.results import Tabular
 from banditlab.testing import CheckResult
 
@@ -31,6 +32,7 @@ def sections_of(result: Tabular, width: int) -> Iterator[Section]:
 _REPORTS: dict[type, Callable[[Any, int], Iterator[Section]]] = {
     RunResult: experiments.run_report,
     CompareResult: comparisons.compare_report,
+    BenchmarkResult: leaderboard.benchmark_report,
     AttackResult: comparisons.attack_report,
     BreakdownResult: experiments.breakdown_report,
     AuditResult: experiments.audit_report,

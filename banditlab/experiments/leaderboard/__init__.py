@@ -1,0 +1,1 @@
+"""The benchmark: a fixed suite, and the stored standings of our own learners on it."""
