@@ -56,8 +56,8 @@ def finite_array(values: ArrayLike, name: str, ndim: int) -> Vector:
 
 def action_keys(actions: Matrix) -> list[bytes]:
     """Return a dictionary key for each row. Adding zero makes −0.0 and 0.0 one key."""
-    data = (actions + 0.0).tobytes()
-    if len(actions) == 1:
-        return [data]
-    width = actions.shape[1] * actions.itemsize
-    return [data[start : start + width] for start in range(0, len(data), width)]
+    rows = np.add(actions, 0.0, order="C")
+    if len(rows) == 1:
+        return [rows.tobytes()]
+    keys: list[bytes] = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
+    return keys

@@ -17,6 +17,18 @@ class Tally:
         self._counts: dict[bytes, int] = {}
         self._leader = (0, b"")
         self._second = 0
+        self._waiting: list[tuple[list[bytes], Counts]] = []
+
+    def add_later(self, keys: list[bytes], counts: Counts) -> None:
+        """Count a block's plays only when asked, which under open lotteries may be never."""
+        self._waiting.append((keys, counts))
+        if len(self._waiting) * len(keys) > _MOST_COUNTED:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        while self._waiting:
+            keys, counts = self._waiting.pop()
+            self.add(zip(keys, counts.tolist(), strict=True))
 
     def add(self, plays: Iterable[tuple[bytes, int]]) -> None:
         """Count so many more plays of each action."""
@@ -37,24 +49,27 @@ class Tally:
 
     def plays(self, keys: list[bytes]) -> Counts:
         """Return how often each of these actions was played."""
+        self._catch_up()
         return np.array([self._counts.get(key, 0) for key in keys], dtype=np.int64)
 
     @property
     def leader(self) -> bytes:
         """The key of the most played action, which is empty before any play."""
+        self._catch_up()
         return self._leader[1]
 
     @property
     def lead(self) -> int:
         """How many plays the most played action is ahead."""
+        self._catch_up()
         return self._leader[0] - self._second
 
     def favourite(self, plan: Plan, keys: list[bytes]) -> Vector:
         """Return the plan's likeliest action or, if it shows no lottery, the most played."""
         if _is_open_lottery(plan):
             return _likeliest(plan, keys)
-        if self._leader[0]:
-            return np.frombuffer(self._leader[1])
+        if leader := self.leader:
+            return np.frombuffer(leader)
         first: Vector = (plan.actions if plan.support is None else plan.support)[0]
         return first
 
@@ -62,7 +77,7 @@ class Tally:
         """Return for how many of the plan's next rounds the favourite is certain to stay."""
         if plan.support is not None:
             return min(rounds, max(1, self.lead))
-        if len(keys) > 1 or keys[0] == self._leader[1] or not self._leader[0]:
+        if len(keys) > 1 or self.leader in (keys[0], b""):
             return rounds
         return min(rounds, max(1, self._leader[0] - self._counts.get(keys[0], 0)))
 

@@ -45,7 +45,7 @@ class Opponent:
         self, actions: Matrix, means: Vector, drawn: bool, chances: Vector | None = None
     ) -> Corruption:
         """Return what the attack does to these actions. Those with no chance cost nothing."""
-        if chances is not None and len(chances) > 1 and not chances.all():
+        if chances is not None and len(chances) > 1 and np.count_nonzero(chances) < len(chances):
             return self._threat.price(np.where(chances > 0, self._wanted(actions), 0), means, drawn)
         if self._last is None or self._last[0] is not actions or self._last[1] != drawn:
             self._last = actions, drawn, self._threat.price(self._wanted(actions), means, drawn)
@@ -70,6 +70,6 @@ class Opponent:
                 self._adversary,
                 f"gave shifts of shape {shifts.shape} for {len(actions)} actions; give one each.",
             )
-        if np.isnan(shifts).any():
+        if np.count_nonzero(np.isnan(shifts)):
             raise fault(self._adversary, "gave a shift that is NaN; give numbers in [-1, 1].")
         return shifts

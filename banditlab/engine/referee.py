@@ -86,8 +86,9 @@ class Referee:
             return end - played, None
         shown, means = (plan, current.means) if plan.support is None else self._disguised(plan)
         if opponent.until <= played:
-            steady = max(1, match.tally.lead)
-            if not self._plays_alone:
+            if self._plays_alone:
+                steady = max(1, match.tally.lead)
+            else:
                 steady = match.tally.holds_for(plan, current.keys, end - played)
             opponent.ask(match.view(shown, end, self.favourite(), steady))
         if plan.support is None:

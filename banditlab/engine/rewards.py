@@ -78,6 +78,6 @@ class Rewards:
 
     def _checked(self, values: Vector, length: int) -> Vector:
         numbers = call(self._noise, np.array, values, np.float64)
-        if numbers.shape != (length,) or not np.isfinite(numbers).all():
+        if numbers.shape != (length,) or np.count_nonzero(np.isfinite(numbers)) < length:
             raise fault(self._noise, f"did not return {length} finite numbers, as was asked.")
         return numbers

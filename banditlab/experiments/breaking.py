@@ -48,6 +48,12 @@ class BreakdownResult(Displayed):
         """What a reader of these figures must know."""
         notes = [*self.warnings, *notes_of(self.trials.values()), *self.setup.notes]
         found = self.budget
+        clean = self.trials[0]
+        if found and 4 * (wrong := len(clean.runs) - clean.on_best) >= len(clean.runs):
+            notes.append(
+                f"Unattacked, {wrong} of {len(clean.runs)} seeds already end on a wrong action, so "
+                "chance has a part in this price. Try a longer horizon."
+            )
         if found != 0:
             notes.append(_SEARCHED if self.tried else _NAMED)
         if found and any(not t.broken for budget, t in self.trials.items() if budget > found):

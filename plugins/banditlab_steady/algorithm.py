@@ -45,29 +45,38 @@ class Algorithm:
         if self.budget:
             rates += uninsured(gaps, standing.variances, self.budget) / rounds
         scaled = standing.leads * np.sqrt(rates)[:, np.newaxis]
-        pool.weights, value, pool.metric = spread_design(scaled, pool.weights)
-        rows, weights = thinned(pool.weights, dim, standing.best, self.rng)
-        chances = value * weights * rates[rows[1:]]
-        chances /= max(1, chances.sum() + 1.01 * chances.max())  # the leader stays the likeliest
-        share = float(chances.sum())
+        plays, pool.weights, pool.metric = spread_design(scaled, pool.weights)
+        rows, plays = thinned(plays, dim, standing.best, self.rng)
+        self.chances = _with_leader(plays * rates[rows])
+        self.steps = -standing.leads[rows]
 
         # A gap that suddenly looks small must not buy a long plan: probes at most double.
+        share = max(1 - float(self.chances[0]), 1e-18)
         rounds = min(rounds, max(2 * dim, math.ceil(self.probes / share)))
-        self.steps = -standing.leads[rows]
-        self.chances = np.concatenate([[1 - share], chances])
         return Plan(pool.actions[rows], self.chances, rounds)
 
     def observe(self, outcome: Outcome) -> None:
         counts, steps = outcome.counts.astype(np.float64), self.steps
-        rounds = int(outcome.counts.sum())
-        gram, mean = _scatter(steps, counts / rounds)
-        moment = outcome.totals @ steps - outcome.totals.sum() * mean
-        expected, _ = _scatter(steps, self.chances)
-        self.estimates.add(rounds, rounds * gram, moment, rounds * expected)
-        self.probes = min(self.probes + float(counts[1:].sum()), self.estimates.rounds)
+        rounds = sum(outcome.counts.tolist())
+        gram, mean = _scatter(steps, counts, rounds)
+        expected, _ = _scatter(steps, self.chances * rounds, rounds)
+        moment = outcome.totals.dot(steps - mean)
+        self.estimates.add(rounds, gram, moment, expected)
+        self.probes = min(self.probes + (rounds - int(outcome.counts[0])), self.estimates.rounds)
 
 
-def _scatter(steps: Matrix, shares: Vector) -> tuple[Matrix, Vector]:
-    """Return the covariance and the mean. The leader's step is 0, so nothing large cancels."""
-    mean = shares @ steps
-    return steps.T * shares @ steps - mean[:, np.newaxis] * mean, mean
+def _with_leader(chances: Vector) -> Vector:
+    """Give the first row what the others leave, and hold those down so that it is the likeliest."""
+    chances[0] = 0.0
+    chances /= max(1, math.fsum(listed := chances.tolist()) + 1.01 * max(listed))
+    # With fewer digits, symmetric probes are exactly as likely, however the machine rounds.
+    chances[:] = chances.astype(np.float32)
+    chances[0] = 1 - math.fsum(chances.tolist())
+    return chances
+
+
+def _scatter(steps: Matrix, counts: Vector, rounds: int) -> tuple[Matrix, Vector]:
+    """Return Σ(x − x̄)(x − x̄)ᵀ and x̄. The leader's step is 0, so nothing large cancels."""
+    mean = counts.dot(steps) / rounds
+    centred = steps - mean
+    return (centred.T * counts).dot(centred), mean

@@ -54,7 +54,7 @@ class Estimates:
         self._pool(self.gram + gram, self._moment + moment)
         # Dividing by the expected plays alone would let a rare probe overshoot and run away.
         spread = inverse((gram + expected) / 2 + self.prior)
-        step = spread @ (moment - gram @ self.timed)
+        step = spread.dot(moment - gram.dot(self.timed))
         self.latest, self._latest_spread = self.timed + step, spread
         self.timed = self.timed + rounds / self.rounds * step
 
@@ -90,27 +90,29 @@ class Estimates:
         self._pool(self.gram, self._moment)
 
     def _rank(self, points: Matrix) -> Standing:
-        scores = points @ self.pooled
+        scores = points.dot(self.pooled)
         best = int(scores.argmax())
         leads = points[best] - points
         variances = squared_norms(leads, self.spread)
-        return Standing(best, leads, scores[best] - scores, leads @ self.timed, variances)
+        return Standing(best, leads, scores[best] - scores, leads.dot(self.timed), variances)
 
     def _is_disputed(self, standing: Standing) -> bool:
         """Tell whether the timed estimate or the last plan prefers another action, beyond doubt."""
-        if standing.timed.min() < 0:
+        if np.count_nonzero(standing.timed < 0):
             margin = doubt(len(self.pooled)) * self.noise
             sure = standing.pooled**2 > margin**2 * standing.variances
             if (sure & (standing.timed < 0)).any():
                 return True
-        gaps = standing.leads @ self.latest
-        lead = standing.leads[gaps.argmin()]
-        error = self.noise * float(lead @ self._latest_spread @ lead) ** 0.5
-        return bool(gaps.min() < -surprise(self.rounds + 1) * error)
+        lead = standing.leads[standing.leads.dot(self.latest).argmin()]
+        gap = float(lead.dot(self.latest))
+        if gap >= 0:
+            return False
+        error = self.noise * abs(float(lead @ self._latest_spread @ lead)) ** 0.5
+        return gap < -surprise(self.rounds + 1) * error
 
     def _pool(self, gram: Matrix, moment: Vector) -> None:
         self.gram, self._moment, self.spread = gram, moment, inverse(gram)
-        self.pooled: Vector = self.spread @ moment
+        self.pooled: Vector = self.spread.dot(moment)
 
 
 _STATE = ("rounds", "restarts", "gram", "_moment", "timed", "latest", "_latest_spread")

@@ -1,5 +1,6 @@
 """`steady` as a component: its option, and what it tells reports and agents."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -43,7 +44,7 @@ class _Policy(Algorithm):
     def epoch_details(self) -> dict[str, float]:
         gaps = self.standing.pooled
         return {
-            "exploration_share": float(self.chances[1:].sum()),
+            "exploration_share": math.fsum(self.chances.tolist()[1:]),
             "estimated_gap": float(np.partition(gaps, 1)[1]),
             "restarts": self.estimates.restarts,
         }

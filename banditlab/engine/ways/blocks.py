@@ -1,5 +1,6 @@
 """Many rounds of one plan under one attack, drawn at once."""
 
+import numpy as np
 from attrs import frozen
 
 from banditlab.arrays import Counts, Vector
@@ -25,13 +26,13 @@ def play_block(
     """Return each action's plays, and the sum of what the learner saw of them."""
     chances = current.plan.probabilities
     added: Vector | float = 0.0
-    if corruption is None or not corruption.costs.any():
+    if corruption is None or not np.count_nonzero(corruption.costs):
         counts = real = multinomial(rounds, chances, match.rng)
     else:
         block = match.threat.block(rounds, chances, corruption, match.ledger, match.rng)
         counts, real, added = block
     match.regret.add_block(rounds, float(counts @ current.gaps))
-    match.tally.add(zip(current.keys, counts.tolist(), strict=True))
+    match.tally.add_later(current.keys, counts)
     honest = match.rewards.totals(current.means, real)
     if (opponent := match.opponent) and opponent.watches:
         # A fake stands in for a real rating, which the adversary saw though the learner did not.
