@@ -5,14 +5,14 @@ import numpy as np
 from banditlab.arrays import Counts, Matrix, Vector
 from banditlab_steady.formulas import inverse, squared_norms
 
-_EVEN = 0.2
-_TOLERANCE = 1.5
+_EVEN = 0.4
+_TOLERANCE = 2
 _MOST_STEPS = 30
 _PROBES_AN_AXIS = 4
 
 
 def spread_design(points: Matrix, weights: Vector) -> tuple[Vector, Vector, Matrix]:
-    """Return plays of each row that give all rows a variance of 1 or less, at most 1.5·d in all.
+    """Return plays of each row that give all rows a variance of 1 or less, at most 2d in all.
 
     Also return weights for the next call to start from, and the inverse of the design's matrix.
     It takes multiplicative steps from the last weights, mixed with even ones. That leaves it spread

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import frozen
 
 from banditlab.arrays import Matrix, Vector
-from banditlab_steady.formulas import doubt, inverse, patience, squared_norms, surprise
+from banditlab_steady.formulas import doubt, inverse, least_timed, patience, squared_norms, surprise
 
 _PRIOR = 0.3  # in plays without noise: next to nothing, but it keeps every matrix regular
 _SETBACK = 8
@@ -97,11 +97,12 @@ class Estimates:
         return Standing(best, leads, scores[best] - scores, leads.dot(self.timed), variances)
 
     def _is_disputed(self, standing: Standing) -> bool:
-        """Tell whether the timed estimate or the last plan prefers another action, beyond doubt."""
-        if np.count_nonzero(standing.timed < 0):
+        """Tell whether the timed estimate or the last plan contradicts the pooled one."""
+        low = standing.timed < least_timed(standing.pooled)
+        if np.count_nonzero(low):
             margin = doubt(len(self.pooled)) * self.noise
             sure = standing.pooled**2 > margin**2 * standing.variances
-            if (sure & (standing.timed < 0)).any():
+            if (sure & low).any():
                 return True
         lead = standing.leads[standing.leads.dot(self.latest).argmin()]
         gap = float(lead.dot(self.latest))

@@ -8,7 +8,7 @@ import numpy as np
 
 from banditlab.arrays import Matrix, Vector
 
-GROWTH = 0.2
+GROWTH = 0.25
 """A plan lasts this share of the rounds so far."""
 EFFORT = 4.0
 """c/σ²."""
@@ -21,7 +21,7 @@ _RANGE = 1e12  # of precisions that one matrix of doubles can hold
 
 
 def plan_length(rounds: int, dim: int) -> int:
-    """Return n = max(2d, ⌈0.2·t⌉)."""
+    """Return n = max(2d, ⌈t/4⌉)."""
     return max(2 * dim, math.ceil(GROWTH * rounds))
 
 
@@ -45,8 +45,16 @@ def uninsured(gaps: Vector, variances: Vector, budget: float) -> Vector:
     return np.maximum(INSURANCE * budget / gaps - 1 / np.maximum(variances, 1e-300), 0.0)
 
 
+def least_timed(pooled: Vector) -> Vector:
+    """Return the least timed gap that agrees with a pooled one: 0, or half of its excess over ½.
+
+    A large gap is measured finely for its size, so it can be disputed well before it changes sign.
+    """
+    return np.maximum(pooled - WIDEST_GAP, 0.0) / 2
+
+
 def doubt(dim: int) -> float:
-    """Return the standard errors of a pooled gap past which its sign is disputed: √(7 + d/2)."""
+    """Return the standard errors of a pooled gap past which it can be disputed: √(7 + d/2)."""
     return math.sqrt(7 + dim / 2)
 
 
