@@ -43,7 +43,7 @@ class Algorithm:
         gaps = working_gaps(standing.pooled, standing.timed, known.noise, dim, end)
         rates = np.maximum(precision_due(gaps, known.noise), LEAST_PRECISION) / end
         if self.budget:
-            rates += uninsured(gaps, standing.variances, self.budget) / rounds
+            rates += uninsured(standing.pooled, gaps, standing.variances, self.budget) / rounds
         scaled = standing.leads * np.sqrt(rates)[:, np.newaxis]
         plays, pool.weights, pool.metric = spread_design(scaled, pool.weights)
         rows, plays = thinned(plays, dim, standing.best, self.rng)

@@ -15,7 +15,7 @@ EFFORT = 4.0
 LEAST_PRECISION = 5.0
 """What any gap gains while the run grows by the factor e, however little noise there is."""
 WIDEST_GAP = 0.5
-INSURANCE = 2.0
+INSURANCE = 1.5
 LEAST_NOISE = 1e-3
 _RANGE = 1e12  # of precisions that one matrix of doubles can hold
 
@@ -40,9 +40,10 @@ def precision_due(gaps: Vector, noise: float) -> Vector:
     return EFFORT * noise * noise / (gaps * gaps)
 
 
-def uninsured(gaps: Vector, variances: Vector, budget: float) -> Vector:
-    """Return the precision that each gap lacks of 2B/g, at which B cannot move it by over g/2."""
-    return np.maximum(INSURANCE * budget / gaps - 1 / np.maximum(variances, 1e-300), 0.0)
+def uninsured(pooled: Vector, gaps: Vector, variances: Vector, budget: float) -> Vector:
+    """Return the precision that each pooled gap Δ lacks of 1.5·B/Δ, past which B cannot fake it."""
+    due = INSURANCE * budget / np.maximum(pooled, gaps)
+    return np.maximum(due - 1 / np.maximum(variances, 1e-300), 0.0)
 
 
 def least_timed(pooled: Vector) -> Vector:

@@ -36,10 +36,12 @@ def choose(plan: Probing, points: Matrix, rng: np.random.Generator) -> int:
     """Return the leader or, now and then, the action whose gap lacks most of its precision."""
     dim, best = len(plan.pooled), int((points @ plan.pooled).argmax())
     leads = points[best] - points
-    gaps = working_gaps(leads @ plan.pooled, leads @ plan.timed, plan.noise, dim, plan.end)
+    pooled = leads @ plan.pooled
+    gaps = working_gaps(pooled, leads @ plan.timed, plan.noise, dim, plan.end)
     due = precision_due(gaps, plan.noise) * (plan.length / plan.end)
     if plan.budget:
-        due += uninsured(gaps, (leads @ plan.pooled_spread * leads).sum(axis=1), plan.budget)
+        variances = (leads @ plan.pooled_spread * leads).sum(axis=1)
+        due += uninsured(pooled, gaps, variances, plan.budget)
     lack = due * (leads @ plan.spread[:dim, :dim].copy() * leads).sum(axis=1)
     worst = int(lack.argmax())
     # At this rate, d such directions would all have their due in about half the plan.
