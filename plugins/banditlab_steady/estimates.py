@@ -11,6 +11,7 @@ from banditlab_steady.formulas import doubt, inverse, least_timed, patience, squ
 
 _PRIOR = 0.3  # in plays without noise: next to nothing, but it keeps every matrix regular
 _SETBACK = 8
+_WARM_UP = 8  # rounds for each dimension
 
 
 @frozen(eq=False)
@@ -51,12 +52,15 @@ class Estimates:
     def add(self, rounds: int, gram: Matrix, moment: Vector, expected: Matrix) -> None:
         """Learn from a plan: Σ(x − x̄)(x − x̄)ᵀ, Σ(x − x̄)·reward, and the mean of the first."""
         self.rounds += rounds
-        self._pool(self.gram + gram, self._moment + moment)
         # Dividing by the expected plays alone would let a rare probe overshoot and run away.
-        spread = inverse((gram + expected) / 2 + self.prior)
-        step = spread.dot(moment - gram.dot(self.timed))
-        self.latest, self._latest_spread = self.timed + step, spread
-        self.timed = self.timed + rounds / self.rounds * step
+        self._latest_spread = spread = inverse((gram + expected) / 2 + self.prior)
+        self.latest = self.pooled + spread.dot(moment - gram.dot(self.pooled))
+        self._pool(self.gram + gram, self._moment + moment)
+        if self.rounds <= _WARM_UP * len(moment):  # too few plays to measure every direction
+            self.timed = self.latest = self.pooled
+        else:
+            step = spread.dot(moment - gram.dot(self.timed))
+            self.timed = self.timed + rounds / self.rounds * step
 
     def standing(self, points: Matrix) -> Standing:
         """Rank some actions, after settling any dispute about which of them is best."""
