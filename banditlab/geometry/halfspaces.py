@@ -114,7 +114,7 @@ class HalfspacePolytope:
         if (height := (self._rows @ place).max()) > self._highest:
             place = place / height  # its rows only nearly meet
         joined = joined_corner(self._skeleton.rows, self._errors, corner, place)
-        if joined and all(piece == whole for piece, (whole, _) in self._wholes.items()):
+        if joined and all(piece == whole for piece, (whole, _) in self._wholes.copy().items()):
             vertex = self._frame.globalise(joined[1])
             warn_of_rounding(
                 f"Rounding seems to have split the half-spaces' corner at {point(vertex)}. The "

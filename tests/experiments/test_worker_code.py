@@ -63,7 +63,6 @@ def test_an_edit_is_seen_in_the_same_process_despite_stale_bytecode(write, swept
 
 def test_dask_workers_play_the_drivers_code_or_refuse(launch, write, swept, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
-    write("site/my_shift.py", "SHIFT = 0.125")
     write("site/theirs.py", PLUGIN.format("SHIFT = 1.0"))
     write("site/theirs-1.dist-info/METADATA", "Name: theirs\nVersion: 1")
     address, _, _ = start_cluster(launch, 1)
@@ -79,9 +78,11 @@ def test_dask_workers_play_the_drivers_code_or_refuse(launch, write, swept, tmp_
             spent, versions = swept(registry, scheduler=address)
         assert (spent, versions["mine.py"], len(caught)) == (shift, registry.entries[-1].version, 1)
 
-    importer = write("mine.py", PLUGIN.format("from my_shift import SHIFT"))
+    beside = "import os, sys; sys.path.append(os.path.dirname(__file__))"
+    importer = write("mine.py", PLUGIN.format(f"{beside}\nfrom my_shift import SHIFT"))
+    write("my_shift.py", "SHIFT = 0.125")
     assert on_cluster(importer)[0] == 0.125
-    write("site/my_shift.py", "SHIFT = 0.5")
+    write("my_shift.py", "SHIFT = 0.5")
     with pytest.raises(SweepError, match=r"code of my_shift is different.*restart"):
         on_cluster(importer)
 

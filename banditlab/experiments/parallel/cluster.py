@@ -11,7 +11,6 @@ from banditlab.errors import BanditlabWarning, InputError, SweepError
 from banditlab.experiments.parallel.batches import Batch, Reply
 from banditlab.experiments.parallel.cluster_worker import Answer, answer
 from banditlab.experiments.parallel.fingerprints import Fingerprint, installed_version
-from banditlab.extras import require_extra
 
 _PATIENCE = 3  # seconds to wait for the scheduler, and between looks at its workers
 
@@ -20,7 +19,6 @@ class Cluster:
     """A client of a running scheduler. Dask itself reruns the batches of a worker that dies."""
 
     def __init__(self, address: str, code: Fingerprint) -> None:
-        require_extra("cluster", "A Dask scheduler")
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report instead
         try:
             self._client = _connect(address)

@@ -38,15 +38,15 @@ class _Listener:
 
 def answer(batch: Batch, driver: Fingerprint) -> Answer:
     """Play a batch, unless this worker's code is not the driver's."""
-    with _lock:
-        if found := differences(driver):
-            return Answer(None, differences=tuple(found))
-        if not isinstance(warnings.showwarning, _Listener):
-            warnings.showwarning = _Listener(warnings.showwarning)
-        # Touching the filters makes Python forget what it has shown to an earlier sweep.
-        warnings.filterwarnings("default", category=BanditlabWarning, append=True)
     heard = _heard[threading.get_ident()] = {}
     try:
+        with _lock:
+            if not isinstance(warnings.showwarning, _Listener):
+                warnings.showwarning = _Listener(warnings.showwarning)
+            # Touching the filters makes Python forget what it has shown to an earlier sweep.
+            warnings.filterwarnings("default", category=BanditlabWarning, append=True)
+            if found := differences(driver, batch.files):
+                return Answer(None, differences=tuple(found))
         return Answer(play_batch(batch), tuple(heard))
     finally:
         del _heard[threading.get_ident()]

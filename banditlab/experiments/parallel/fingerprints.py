@@ -13,9 +13,10 @@ from pathlib import Path
 
 from attrs import frozen
 
-from banditlab.registry.plugin_files import file_of
+from banditlab.registry.plugin_files import PluginFile, file_of
 
 _IMPORTED_AT = time.time()
+_loaded_digests: dict[str, str] = {}
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
@@ -43,17 +44,27 @@ def fingerprint_of(distributions: Iterable[str], modules: Iterable[str]) -> Fing
     return Fingerprint(versions, {name: _digest(name) for name in sorted(packages)})
 
 
-def differences(driver: Fingerprint) -> list[str]:
+def differences(driver: Fingerprint, files: Iterable[PluginFile] = ()) -> list[str]:
     """Say how the code in this process differs from the driver's. Call it before loading any."""
     found = []
     for name, wanted in driver.versions.items():
         if (version := loaded_version(name)) != wanted:
             found.append(f"{name} is {version or 'missing'} there and {wanted or 'missing'} here")
-    return found or [
-        f"the code of {name} is {'different' if _sources(name) else 'missing'} there"
-        for name, wanted in driver.digests.items()
-        if _loaded_digest(name) != wanted
-    ]
+    if found:
+        return found
+    preloaded = {name for name in driver.digests if name in sys.modules}
+    for file in files:  # which may extend the path on which their imports are found
+        with suppress(Exception):  # the runs report that
+            file.load()
+    for name, wanted in driver.digests.items():
+        if name not in _loaded_digests and _sources(name):
+            is_unknown = name in preloaded and _changed_since_loading(name)
+            _loaded_digests[name] = "unknown" if is_unknown else _digest(name)
+        if (_loaded_digests.get(name) or _digest(name)) != wanted:
+            found.append(
+                f"the code of {name} is {'different' if _sources(name) else 'missing'} there"
+            )
+    return found
 
 
 def installed_version(distribution: str) -> str:
@@ -71,17 +82,12 @@ def loaded_version(distribution: str) -> str:
     return module.__version__ if module else installed_version(distribution)
 
 
-@cache
-def _loaded_digest(package: str) -> str:
-    """Return the digest of the code that this process has loaded or is about to."""
-    if package in sys.modules:
-        import psutil  # which comes with Dask
+def _changed_since_loading(package: str) -> bool:
+    """Tell whether the files may differ from what was imported before we first looked."""
+    import psutil  # which comes with Dask
 
-        # What was loaded before we looked is unknown, unless its files have not changed since.
-        since = _IMPORTED_AT if package == "banditlab" else psutil.Process().create_time() + 1
-        if any(since < path.stat().st_mtime <= time.time() for path in _sources(package)):
-            return "unknown"
-    return _digest(package)
+    since = _IMPORTED_AT if package == "banditlab" else psutil.Process().create_time() + 1
+    return any(since < path.stat().st_mtime <= time.time() for path in _sources(package))
 
 
 def _digest(package: str) -> str:

@@ -18,6 +18,7 @@ from banditlab.experiments.sweeps.store import Record, Store, is_started, open_s
 from banditlab.experiments.sweeps.study import Settings, Study, read_study
 from banditlab.experiments.sweeps.validation import stored_versions
 from banditlab.experiments.sweeps.versions import Versions
+from banditlab.extras import require_extra
 from banditlab.files.decoding import StrPath
 from banditlab.registry import Registry, default_registry
 from banditlab.results import Displayed, Row
@@ -70,6 +71,8 @@ def sweep(
         raise InputError("Give either a number of jobs or a scheduler, not both.")
     if out is None and not dry_run:
         raise InputError("Name the results file with --out.")
+    if scheduler is not None and not dry_run:
+        require_extra("cluster", "A Dask scheduler")
     jobs = usable_cores() if jobs is None else read_jobs(jobs)
     plan = read_study(study, registry)
     versions = Versions(plan, registry)
