@@ -19,7 +19,6 @@ class Cluster:
     """A client of a running scheduler. Dask itself reruns the batches of a worker that dies."""
 
     def __init__(self, address: str, code: Fingerprint) -> None:
-        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report instead
         try:
             self._client = _connect(address)
         except (OSError, ValueError) as error:
@@ -102,6 +101,9 @@ class Cluster:
 
 def _connect(address: str) -> Any:
     from distributed import Client
+
+    # We report instead. This follows the import, which sets levels of its own.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
 
     class ClosedByHand(Client):
         def __del__(self) -> None:
