@@ -107,7 +107,10 @@ def output_surface():
         Path("s.toml").write_text("learners = ['sbe', 'oful']\nseeds = 2\nproblems = 'cube:dim=13'")
         catalog = "--catalog c.csv --reward r"
         lines = [
-            *(f"{name} --seeds 2 {catalog}" for name in ("run", "breakdown", "audit")),
+            *(f"{name} --seeds 2 {catalog}" for name in ("run", "audit")),
+            f"breakdown --seeds 2 --adversary targeted {catalog}",
+            f"attack --seeds 2 --effort 0.1 {catalog}",
+            "benchmark",
             f"compare --seeds 2 --learner sbe --adversary none {catalog}",
             f"basis {catalog}",
             "sweep s.toml --out r.db --jobs 1",

@@ -35,15 +35,23 @@ def test_the_main_command_reports_on_80_columns(cli):
         ("run --problem topk:n=30,k=10 --seeds 2", "Fell back to the weak basis"),
         ("run --horizon 1e18 --learner sbe:constants=paper --seeds 1", "one seed"),
         ("run --horizon 300 --engine rounds --noise student --seeds 2", "student noise"),
-        ("compare --seeds 2 --adversary tie", "Left out linucb, lints, cwoful"),
+        (
+            "compare --seeds 2 --adversary tie",
+            "the worst of those named, without linucb, lints, cwoful",
+        ),
         ("compare --seeds 2 --learner sbe --learner lints --horizon 1e12", "cannot run: LinTS"),
         (
             "compare --learner sbe --problem cube:dim=13 --adversary none --adversary topn:n=3",
             "cannot run: topn",
         ),
+        ("attack --seeds 2 --effort 0.1", "worst found"),
+        ("run --problem fresh --learner lints --horizon 99", "best action on offer"),
+        ("run --adversary tie --threat fakes --budget 500", "500 fake ratings (0.05% of all"),
+        ("benchmark --learner sbe:label=Ours", "Ours (given)"),
+        ("run --redraw --seeds 2", "drawn anew"),
         ("breakdown --learner uniform --horizon 100", "no attack at all"),
         ("breakdown --adversary none --seeds 2", "No budget"),
-        ("breakdown --learner oful --seeds 4", "< breaks"),
+        ("breakdown --learner oful --adversary targeted --seeds 4", "< breaks"),
         ("audit --seeds 2", "untested"),
         ("basis --vertices t.csv", "Centre (0.46667, 0.4)"),
         ("list", "from banditlab_sbe; options constants=practical zeta=none basis=auto"),
@@ -98,6 +106,15 @@ def test_a_report_says_what_matters_and_fits(cli, write, line, phrase):
         ("list lerners", '"learner"'),
         ("check nobody", "no plugin"),
         ("rnu", "rnu"),
+        ("attack --effort 0", "effort"),
+        ("run --max-shift 0", "largest shift"),
+        ("run --offer 33 --learner linucb", "32 actions"),
+        ("run --offer 3", "SBE needs a fixed set"),
+        ("run --offer 3 --learner linucb --problem fresh", "offers of its own"),
+        ("run --problem fresh --learner steady --horizon 1e12", "at most 1e9"),
+        ("run --problem fresh --learner linucb --adversary sniper", "makes no sense"),
+        ("run --adversary tie:start=9,stop=3", "comes before"),
+        ("benchmark --out t.csv", "left untouched"),
     ],
 )
 def test_bad_input_gets_one_line_and_exit_2(cli, write, line, phrase):
@@ -149,7 +166,9 @@ def test_item_names_stay_plain_text_in_tables_csv_and_plots(cli, write):
     assert "target=_ [2Jq" in done.out
 
 
-@pytest.mark.parametrize("command", ["compare", "breakdown", "audit", "basis"])
+@pytest.mark.parametrize(
+    "command", ["compare --learner sbe --effort 0.1", "breakdown --effort 0.1", "audit", "basis"]
+)
 def test_the_other_commands_take_a_catalogue(cli, write, command):
     more = () if command == "basis" else ("--seeds", 1, "--horizon", "1e5")
     assert cli(f"{command} --reward stars --catalog", write("items.csv", ITEMS), *more).code == 0

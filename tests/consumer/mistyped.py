@@ -11,4 +11,6 @@ class NoGenerator:
 
 banditlab.run("cube", NoGenerator())  # rejected
 banditlab.run("cube", SBE(), threat="mild")  # rejected
+banditlab.run("cube", SBE(), max_shift="far")  # rejected
+banditlab.breakdown("cube", SBE(), budget=1.0)  # rejected
 banditlab.simulat  # noqa: B018  # rejected

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from banditlab import Problem, simulate
-from banditlab.engine import ledger, referee
+from banditlab.engine import ledger, threats
 from banditlab.noise import BernoulliNoise
 from banditlab.registry import default_registry
 from tests.support import TRIANGLE, ZOO
@@ -49,6 +49,17 @@ def test_the_engines_agree_for_other_learners_under_bernoulli_noise(learner):
     assert least_p_value("sniper", "strong", 20, learner, problem)[0] > LEVEL
 
 
+@pytest.mark.parametrize(
+    ("adversary", "budget", "noise"),
+    [("frontloaded", 1000, "gaussian"), ("sniper", 9, "bernoulli"), ("ace", 40, "clicks:high=3")],
+)
+def test_the_engines_agree_on_fakes(adversary, budget, noise):
+    problem = Problem(TRIANGLE.decision_set, TRIANGLE.theta, default_registry().noise(noise))
+    p_value, exhausted = least_p_value(adversary, "fakes", budget, problem=problem)
+    assert (exhausted > 0.3) == (budget < 1000)
+    assert p_value > LEVEL
+
+
 def test_the_engines_agree_where_spending_varies_with_the_draws_alone():
     assert least_p_value("frontloaded", "strong", 1000, "uniform")[0] > LEVEL
 
@@ -58,7 +69,7 @@ def test_the_comparison_catches_a_sampler_that_charges_the_expected_cost(monkeyp
         cost = float(chances @ np.abs(shifts))
         return ledger.weak_block(rounds, chances, shifts, cost, book, rng)
 
-    monkeypatch.setattr(referee, "strong_block", wrong)
+    monkeypatch.setattr(threats, "strong_block", wrong)
     assert least_p_value("frontloaded", "strong", 1000, "uniform")[0] < LEVEL
 
 
@@ -67,5 +78,5 @@ def test_the_comparison_catches_a_sampler_that_corrupts_a_whole_block(monkeypatc
         counts, _ = ledger.weak_block(rounds, chances, shifts, cost, book, rng)
         return counts, counts * shifts
 
-    monkeypatch.setattr(referee, "weak_block", wrong)
+    monkeypatch.setattr(threats, "weak_block", wrong)
     assert least_p_value("sniper", "weak", 14, "sbe:zeta=25")[0] < LEVEL

@@ -61,13 +61,13 @@ def test_a_component_that_cannot_travel_gets_advice():
 
 def test_compare_takes_the_learners_that_play_in_blocks_and_ranks_by_worst_case():
     result = compare(CUBE, adversaries=["none", "targeted"], horizon=1e9, seeds=3)
-    assert set(result.left_out) == {"linucb", "lints", "cwoful"}
+    assert set(result.left_out) == {"linucb", "lints", "cwoful", "tsallis", "ftrl"}
     means = {(cell.learner, cell.adversary): cell.trial.regret.mean for cell in result.cells}
     worst = [
         max(means[cell.learner, "none"], means[cell.learner, "targeted"]) for cell in result.ranking
     ]
     assert worst == sorted(worst) == [cell.trial.regret.mean for cell in result.ranking]
-    assert result.ranking[0].learner == "sbe"
+    assert [cell.learner for cell in result.ranking[:2]] == ["steady", "sbe"]
     assert (
         means["oful", "targeted"] == run(CUBE, OFUL(), "targeted", horizon=1e9, seeds=3).regret.mean
     )

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from banditlab import InputError, VertexPolytope, breakdown, build_basis, compare, read_results, run
+from banditlab.registry import default_registry
 from banditlab.report import figure, save_plot
 from tests.support import CORNERS, ROOT
 
@@ -38,7 +39,7 @@ def test_a_comparison_has_a_panel_an_adversary_and_a_line_a_learner():
 
 
 def test_a_breakdown_and_a_sweep_are_drawn_against_the_budget():
-    result = breakdown("cube", "oful", seeds=2, horizon=1e4)
+    result = breakdown("cube", "oful", "targeted", seeds=2, horizon=1e4)
     assert figure(result).axes[0].lines[0].get_xdata().tolist() == list(result.trials)
     stored = figure(read_results(ROOT / "tests" / "fixtures" / "results-v1.db"))
     assert [line.get_xdata().tolist() for line in stored.axes[0].lines] == [[0, 1000]] * 2
@@ -57,3 +58,27 @@ def test_a_set_is_drawn_between_its_ellipses():
     assert figure(build_basis("simplex:dim=3")).axes[0].get_xlabel() == "along axis 1"
     with pytest.raises(InputError, match="two-dimensional"):
         figure(build_basis("cube"))
+
+
+def test_a_learner_looks_the_same_in_every_figure_and_unlike_our_others():
+    def looks(learners):
+        made = figure(compare("cube", learners, ["none"], horizon=100, seeds=1))
+        return {
+            n: (a.get_color(), a.get_marker())
+            for n, a in zip(learners, made.axes[0].lines, strict=True)
+        }
+
+    ours = [entry.name for entry in default_registry().entries if entry.kind == "learner"]
+    everyone = looks([*ours, "sbe:label=Ours"])
+    assert len({marker for _, marker in everyone.values()}) == len(everyone)
+    assert looks(["sbe:label=Ours", "sbe", "oful"]).items() <= everyone.items()
+    line = figure(run("cube", "sbe", seeds=1)).axes[0].lines[0]
+    assert (line.get_color(), line.get_marker()) == everyone["sbe"]
+
+
+def test_axes_can_be_linear_and_titles_are_words():
+    made = figure(read_results(ROOT / "tests" / "fixtures" / "results-v1.db"), linear=True)
+    assert (made.axes[0].get_xscale(), made.axes[0].get_yscale()) == ("linear", "linear")
+    assert made.get_suptitle() == (
+        "Regret against targeted on cube with gaussian noise over 1e9 rounds under the weak threat"
+    )

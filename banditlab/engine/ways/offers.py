@@ -10,7 +10,7 @@ from banditlab.capabilities import ChoosesFromOffers, PlaysInLoop, offers
 from banditlab.engine.match import Match, even_plan
 from banditlab.engine.ways.arms import Arms
 from banditlab.engine.ways.loops import Loops
-from banditlab.geometry.offers import RandomItems
+from banditlab.geometry.offers import RandomItems, ScaledOffers
 from banditlab.model.environment import MakesOffers
 from banditlab.model.feedback import TURN, Feedback, goes_on, pull
 from banditlab.model.plugin_errors import call, fault
@@ -86,6 +86,7 @@ def _draws(
     same offers.
     """
     problem, count = match.problem, 16
+    maker = source.source if isinstance(source, ScaledOffers) else source
     if isinstance(source, RandomItems):
         listed = Arms(source.actions, problem.means(source.actions), action_keys(source.actions))
     while True:
@@ -93,15 +94,13 @@ def _draws(
             offered = source.draw_rows(count, rng)
             arms, table = listed, source.actions[offered]
         else:
-            table = _checked(
-                source, call(source, source.draw, count, rng), count, len(problem.theta)
-            )
+            table = _checked(maker, call(maker, source.draw, count, rng), count, len(problem.theta))
             actions = table.reshape(-1, table.shape[2])
             actions.setflags(write=False)
             arms = Arms(actions, problem.means(actions), None)
             offered = np.arange(len(actions)).reshape(count, -1)
             if not np.abs(arms.means).max() <= 1 + 1e-6:
-                raise fault(source, "offered an action that is not in the problem's decision set.")
+                raise fault(maker, "offered an action that is not in the problem's decision set.")
         yield arms, offered, table
         count = max(1, min(8 * count, _NUMBERS_A_DRAW // table[0].size))
 

@@ -121,6 +121,8 @@ def read_study(source: StrPath | Mapping[str, object], registry: Registry) -> St
     seeds = checked("seeds", lambda value: _seeds(value, first, "seed" in given))
 
     def problem(value: object) -> Choice:
+        if "noises" in given and isinstance(value, dict) and "rating_sd" in value:
+            raise InputError('rating_sd sets the noise, so it does not go with "noises".')
         choice = read_problem(value, folder, registry)
         return evolve(choice, own_noise=_component(choice.value.noise, registry))
 

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from attrs import evolve
+
+from banditlab import (
+    Attack,
+    Catalog,
+    GaussianNoise,
+    HalfspacePolytope,
+    Problem,
+    VertexPolytope,
+    run,
+    simulate,
+)
+from banditlab.geometry import Hypercube
+from banditlab.noise import NoNoise
+from banditlab.registry import default_registry
+from banditlab_steady import Steady
+from banditlab_steady.design import spread_design, thinned
+from banditlab_steady.estimates import Estimates
+from tests.support import CORNERS, CUBE, Diamond, Spy
+
+
+@pytest.mark.parametrize("problem", ["cube", "sphere:seed=4", "topk:n=8,k=4"])
+@pytest.mark.parametrize(("horizon", "times"), [(1e4, 1.5), (1e12, 3)])
+def test_unattacked_it_is_about_as_quick_as_oful(problem, horizon, times):
+    ours, oful = (run(problem, name, horizon=horizon, seeds=8) for name in ("steady", "oful"))
+    assert ours.regret.mean <= times * oful.regret.mean
+
+
+@pytest.mark.parametrize(
+    "adversary",
+    [
+        "targeted",
+        "greedy",
+        "strike:strength=0.4",
+        "strike:aim=1,shape=sign,strength=0.6",
+        "hide:start=3e4",
+    ],
+)
+def test_a_weak_adversary_costs_it_at_most_four_times_its_budget(adversary):
+    result = run(CUBE, "steady", adversary, horizon=1e8, budget=3e4, seeds=6)
+    assert result.regret.mean - result.unattacked.regret.mean <= 4 * 3e4
+    assert result.attacked.on_best == 6
+
+
+@pytest.mark.parametrize("adversary", ["targeted", "strike:anchor=target"])
+def test_insurance_holds_against_a_strong_adversary_that_beats_it_without(adversary):
+    terms = {"horizon": 1e12, "threat": "strong", "seeds": 3}
+    assert run(CUBE, "steady", adversary, **terms).regret.mean > 1e9
+    assert run(CUBE, "steady:budget=1e4", adversary, **terms).regret.mean <= 30 * 1e4
+
+
+def test_the_report_shows_its_restarts():
+    attacked = run(CUBE, "steady", "frontloaded", budget=3000, max_shift=2, seeds=1)
+    assert attacked.runs[0].epochs[-1].details["restarts"] >= 1
+    assert "restarted" in attacked.notes[0]
+    assert run(CUBE, "steady", noise="none", seeds=3).notes == ()
+
+
+def test_an_endless_attack_cannot_make_it_restart_without_end():
+    spy = Spy(default_registry().adversary("greedy"))
+    simulate(CUBE, Steady(), spy, horizon=10**12, budget=1e12)
+    assert len(spy.views) < 5000
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        evolve(CUBE, noise=NoNoise()),
+        Problem(Hypercube(3), [0, 0, 0.5], NoNoise()),
+        Problem(Hypercube(3), [0, 0.5, 0.5]),
+        Problem(Hypercube(1), [0.2], GaussianNoise(5)),
+        Problem(VertexPolytope(np.add(CORNERS, 1e4)), [0.3, 0.9], GaussianNoise(1e-4)),
+        Problem(Catalog([*CORNERS, [0.4, 0.4], CORNERS[0]]), [0.3, 0.9], GaussianNoise(0.01)),
+        Problem(Diamond(6), np.linspace(0.1, 0.5, 6)),
+        Problem(Hypercube(13), np.linspace(0.1, 0.3, 13)),
+        Problem(HalfspacePolytope([*-np.eye(9), [1] * 9], [0] * 9 + [1]), np.linspace(0, 0.5, 9)),
+    ],
+)
+def test_awkward_problems_are_learnt_up_to_the_longest_horizon(problem):
+    result = simulate(problem, Steady(), horizon=10**18)
+    assert result.final_gap == 0
+    assert result.regret < 1e6
+
+
+def test_it_plays_no_inner_point():
+    spy = Spy()
+    simulate(Problem(VertexPolytope([*CORNERS, [0.4, 0.4]]), [0.3, 0.9]), Steady(), spy)
+    assert {(*row,) for view in spy.views for row in view.plan.actions} == set(map(tuple, CORNERS))
+
+
+def test_the_design_serves_every_row_within_twice_the_least_plays_and_thinning_keeps_its_mean():
+    rng = np.random.default_rng(0)
+    points = rng.standard_normal((200, 4)) * rng.lognormal(0, 2, (200, 1))
+    plays = spread_design(points, np.full(200, 1 / 200))[0]
+    variances = np.einsum("ij,jk,ik->i", points, np.linalg.inv(points.T * plays @ points), points)
+    assert variances.max() == pytest.approx(1)
+    assert 4 <= plays.sum() <= 8
+    total = np.zeros(200)
+    for _ in range(2000):
+        np.add.at(total, *thinned(plays, 4, 0, rng))
+    assert total[1:] / 2000 == pytest.approx(plays[1:], abs=0.02)
+
+
+def test_one_estimate_weighs_plays_and_the_other_rounds():
+    known = Estimates(1, 1e-3, False, np.random.default_rng(0))
+    for rounds, plays, slope in ((8, 4, 1.0), (32, 16, 1.0), (160, 5, 3.0)):
+        known.add(rounds, np.eye(1) * plays, np.array([plays * slope]), np.eye(1) * plays)
+    assert known.pooled[0] == pytest.approx((20 * 1 + 5 * 3) / 25)
+    assert known.timed[0] == pytest.approx((40 * 1 + 160 * 3) / 200)
+
+
+def test_a_shift_of_all_rewards_alike_changes_nothing():
+    class Lift:
+        def attack(self, view):
+            return Attack(lambda actions: np.full(len(actions), np.sin(view.round)))
+
+    lifted, plain = (simulate(CUBE, Steady(), each, budget=1e9).regret for each in (Lift(), None))
+    assert lifted == pytest.approx(plain)
