@@ -2,37 +2,39 @@
 
 import contextlib
 import hashlib
-import importlib
 import inspect
 import types
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 from banditlab.errors import BanditlabWarning
 from banditlab.extras import has_extra, install_command
 from banditlab.model.feedback import goes_on, pull
 
-F = TypeVar("F", bound=Callable[..., Any])
+Function: TypeAlias = Callable[..., Any]
+F = TypeVar("F", bound=Function)
 
 _WORTH_COMPILING = 500  # an experiment on shorter runs ends before Numba has loaded
 _LONG_RUN = 100_000
 # Without reference counts and checks for division by zero, small functions inline and vectorise.
-_INLINE: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+_INLINE: Any = {"error_model": "numpy", "forceinline": True}
+_BARE: Any = {**_INLINE, "_nrt": False}
 
 
-def compiled(loop: F, horizon: int, *helpers: Callable[..., Any], overloads: str = "") -> F:
+def compiled(loop: F, horizon: int, *helpers: Function | tuple[Function, Function]) -> F:
     """Return a loop compiled, or as it is for a short run or without the `fast` extra.
 
-    The loop may call `goes_on`, `pull` and the `helpers`. `overloads` names a module, imported only
-    if Numba is, that restates further functions for it. Compiled code is cached on disk.
+    The loop may call `goes_on`, `pull` and the `helpers`. A pair among those is a function for
+    NumPy, and the same as plain loops that make no new array, which Numba uses in its place.
+    Compiled code is cached on disk.
     """
     if horizon < _WORTH_COMPILING:
         return loop
     if has_extra("fast"):
-        return cast(F, _compile(loop, helpers, overloads))
+        return cast(F, _compile(loop, helpers))
     if horizon >= _LONG_RUN:
         hint = f"This will be a long run. For a much faster one: {install_command('fast')}"
         warnings.warn(hint, BanditlabWarning, stacklevel=1)
@@ -40,17 +42,16 @@ def compiled(loop: F, horizon: int, *helpers: Callable[..., Any], overloads: str
 
 
 @cache
-def _compile(loop: Any, helpers: tuple[Any, ...], overloads: str) -> Callable[..., Any]:
+def _compile(loop: Any, helpers: tuple[Any, ...]) -> Callable[..., Any]:
     try:
         import numba
     except ImportError as error:  # typically a NumPy that is newer than Numba supports
         warnings.warn(f"Running without Numba: {error}", BanditlabWarning, stacklevel=1)
         return cast(Callable[..., Any], loop)
-    sources = [pull, *helpers, *([importlib.import_module(overloads)] if overloads else [])]
-    for helper in (goes_on, pull):
-        _register(helper, True)
-    for helper in helpers:
-        _register(helper, False)
+    pairs = [each if isinstance(each, tuple) else (each, None) for each in helpers]
+    for pair in [(goes_on, goes_on), (pull, pull), *pairs]:
+        _register(*pair)
+    sources = [pull, *(function for pair in pairs for function in pair if function)]
     ready: list[Any] = []
 
     def play(*arguments: Any) -> Any:
@@ -62,12 +63,11 @@ def _compile(loop: Any, helpers: tuple[Any, ...], overloads: str) -> Callable[..
 
 
 @cache
-def _register(helper: Any, inline: bool) -> None:
-    from numba.extending import register_jitable
+def _register(function: Any, loops: Any) -> None:
+    from numba.extending import overload
 
-    register_jitable(**(_INLINE if inline else {"error_model": "numpy", "forceinline": True}))(
-        helper
-    )
+    body, options = (loops, _BARE) if loops else (function, _INLINE)
+    overload(function, jit_options=options, strict=False)(wraps(body)(lambda *_: body))
 
 
 def _cached(loop: Any, sources: list[Any], signature: tuple[Any, ...]) -> Any:

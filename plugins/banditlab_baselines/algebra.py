@@ -1,4 +1,4 @@
-"""The array operations of the ridge rule, in NumPy. `overloads.py` has them as loops."""
+"""The array operations of the rules, in NumPy. `loops.py` has them as loops."""
 
 import numpy as np
 
@@ -48,3 +48,13 @@ def dot(left: Vector, right: Vector) -> float:
 def apply(state: Matrix, offer: Matrix, spare: Matrix, out: Matrix) -> None:
     """Set out = state·offerᵀ. `spare` is scratch space, in the shape of offerᵀ."""
     np.dot(state, offer.T, out=out)
+
+
+def solve_moments(points: Matrix, chances: Vector, arm: int, spare: Matrix, out: Vector) -> None:
+    """Set out = (Σ p·xxᵀ)⁻¹ times the arm's point. `spare` is scratch space, d by d."""
+    out[:] = np.linalg.solve(points.T * chances @ points, points[arm])
+
+
+def add_products(values: Vector, points: Matrix, line: Vector, factor: float) -> None:
+    """Add factor·points·line to the values."""
+    values += factor * (points @ line)

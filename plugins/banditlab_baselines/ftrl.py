@@ -11,8 +11,10 @@ from banditlab.arrays import Matrix, Vector
 from banditlab.capabilities import Feedback, compiled, goes_on, pull
 from banditlab.geometry import list_arms
 from banditlab.limits import MAX_STEPPED_HORIZON
+from banditlab_baselines.algebra import add_products, solve_moments
 from banditlab_baselines.designs import coordinates, sparse_design
 from banditlab_baselines.drawing import DrawsEveryRound, draw
+from banditlab_baselines.loops import PAIRS
 
 _BETA, _ENTROPY = range(2)
 
@@ -30,6 +32,9 @@ class State(NamedTuple):
     """What a reward is divided by, to make a loss."""
     losses: Vector
     chances: Vector
+    square: Matrix
+    line: Vector
+    """Scratch space."""
     sums: Vector
     """β, and 1 + Σ H(q)/log K."""
 
@@ -47,8 +52,9 @@ class FTRL:
         step = math.sqrt(dim * math.log(setting.horizon) / math.log(count))
         constants = design / design.sum(), value, step, max(1.0, float(setting.noise_scale))
         sums = np.array([2 * value + step, 1.0])
-        state = State(points, *constants, np.zeros(count), np.empty(count), sums)
-        loop = compiled(play, setting.horizon, weigh, learn, draw)
+        scratch = np.empty((dim, dim)), np.empty(dim)
+        state = State(points, *constants, np.zeros(count), np.empty(count), *scratch, sums)
+        loop = compiled(play, setting.horizon, weigh, learn, draw, *PAIRS)
         return DrawsEveryRound(arms, state, weigh, learn, loop, rng)
 
 
@@ -59,7 +65,7 @@ def weigh(state: State) -> Vector:
     weights = np.exp(exponents)
     total = weights.sum()
     share = min(state.value / beta, 0.5)
-    state.chances[:] = share * state.design + (1 - share) / total * weights
+    np.add(share * state.design, (1 - share) / total * weights, state.chances)
     entropy = math.log(total) - (weights * exponents).sum() / total
     state.sums[_ENTROPY] += entropy / math.log(len(weights))
     state.sums[_BETA] += state.step / math.sqrt(state.sums[_ENTROPY])
@@ -68,9 +74,8 @@ def weigh(state: State) -> Vector:
 
 def learn(state: State, arm: int, reward: float) -> None:
     """Add xᵀΣ⁻¹xₜ·loss to each arm x's losses, where Σ = Σ p(x)·xxᵀ."""
-    points = state.points
-    covariance = points.T @ (points * state.chances.reshape(-1, 1))
-    state.losses[:] -= points @ np.linalg.solve(covariance, points[arm]) * (reward / state.scale)
+    solve_moments(state.points, state.chances, arm, state.square, state.line)
+    add_products(state.losses, state.points, state.line, -reward / state.scale)
 
 
 def play(state: State, rng: np.random.Generator, feedback: Feedback) -> None:

@@ -11,6 +11,7 @@ from banditlab.arrays import Matrix, Vector, read_only
 from banditlab.capabilities import Feedback, compiled
 from banditlab.limits import MAX_HORIZON
 from banditlab_baselines import rule as rules
+from banditlab_baselines.loops import PAIRS
 from banditlab_baselines.rule import Rivals, Rule
 from banditlab_baselines.shortlist import WORTH_A_SHORTLIST, Shortlist
 
@@ -28,8 +29,9 @@ def prior_state(arms: Matrix, regularisation: float, rng: np.random.Generator) -
 
 def fast(loop: F, horizon: int) -> F:
     """Return one of the rule's loops, compiled if that pays."""
-    helpers = rules.radius, rules.choose, rules.update
-    return compiled(loop, horizon, *helpers, overloads="banditlab_baselines.overloads")
+    # These make no new array, so they can stand as their own loops.
+    own = [(helper, helper) for helper in (rules.radius, rules.choose, rules.update)]
+    return compiled(loop, horizon, *PAIRS, *own)
 
 
 class Ridge:

@@ -41,7 +41,7 @@ def weigh(state: State) -> Vector:
     level = highest if clock[_ROUND] == 1 else min(clock[_LEVEL], highest)
     while True:
         roots = 2 / (rate * (losses - level))
-        weights[:] = roots * roots
+        np.multiply(roots, roots, weights)
         excess = weights.sum() - 1
         if abs(excess) < 1e-6:
             break

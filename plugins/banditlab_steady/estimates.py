@@ -113,7 +113,7 @@ class Estimates:
         if gap >= 0:
             return False
         error = self.noise * abs(float(lead @ self._latest_spread @ lead)) ** 0.5
-        return gap < -surprise(self.rounds + 1) * error
+        return bool(gap < -surprise(self.rounds + 1) * error)
 
     def _pool(self, gram: Matrix, moment: Vector) -> None:
         self.gram, self._moment, self.spread = gram, moment, inverse(gram)

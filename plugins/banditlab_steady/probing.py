@@ -11,6 +11,7 @@ import numpy as np
 
 from banditlab.arrays import Matrix, Vector
 from banditlab.capabilities import Feedback, goes_on, pull
+from banditlab_steady.algebra import PAIRS, add_square, distances, lift, products
 from banditlab_steady.formulas import LEAST_PRECISION, precision_due, uninsured, working_gaps
 
 
@@ -34,35 +35,40 @@ class Probing(NamedTuple):
 
 def choose(plan: Probing, points: Matrix, rng: np.random.Generator) -> int:
     """Return the leader or, now and then, the action whose gap lacks most of its precision."""
-    dim, best = len(plan.pooled), int((points @ plan.pooled).argmax())
-    leads = points[best] - points
-    pooled = leads @ plan.pooled
-    gaps = working_gaps(pooled, leads @ plan.timed, plan.noise, dim, plan.end)
+    dim = len(plan.pooled)
+    pooled, timed, variances = np.empty(len(points)), np.empty(len(points)), np.empty(len(points))
+    products(points, plan.pooled, pooled)
+    products(points, plan.timed, timed)
+    best = int(pooled.argmax())
+    pooled, timed = pooled[best] - pooled, timed[best] - timed
+    gaps = working_gaps(pooled, timed, plan.noise, dim, plan.end)
     due = precision_due(gaps, plan.noise) * (plan.length / plan.end)
     if plan.budget:
-        variances = (leads @ plan.pooled_spread * leads).sum(axis=1)
-        due += uninsured(pooled, gaps, variances, plan.budget)
-    lack = due * (leads @ plan.spread[:dim, :dim].copy() * leads).sum(axis=1)
+        distances(points, best, plan.pooled_spread, variances)
+        due = due + uninsured(pooled, gaps, variances, plan.budget)
+    distances(points, best, plan.spread, variances)
+    lack = due * variances
     worst = int(lack.argmax())
     # At this rate, d such directions would all have their due in about half the plan.
     rate = max(due[worst] / plan.length, LEAST_PRECISION / plan.end)
     chance = min(2 * dim * rate, dim / (dim + 1))
     probes = rng.random() < chance and lack[worst] > 1
-    lifted = np.ones(dim + 1)
-    lifted[:dim] = points[worst if probes else best]
+    lifted, gain = np.empty(dim + 1), np.empty(dim + 1)
+    lift(points[worst if probes else best], lifted)
     if not probes:
-        plan.free[:] += np.outer(lifted, lifted)
+        add_square(plan.free, lifted, 1.0)
         return best
-    gain = plan.spread @ lifted
-    plan.spread[:] -= np.outer(gain, gain / (1 + gain @ lifted))
+    products(plan.spread, lifted, gain)
+    add_square(plan.spread, gain, -1 / (1 + (gain * lifted).sum()))
     return worst
 
 
 def learn(plan: Probing, point: Vector, reward: float) -> None:
     """Add one answer to the plan's sums."""
-    row = np.ones(len(point) + 2)
-    row[:-2], row[-1] = point, reward
-    plan.sums[:] += np.outer(row[:-1], row)
+    row = np.empty(len(point) + 2)
+    lift(point, row)
+    row[-1] = reward
+    add_square(plan.sums, row, 1.0)
 
 
 def play(plan: Probing, points: Matrix, rng: np.random.Generator, feedback: Feedback) -> int:
@@ -75,4 +81,4 @@ def play(plan: Probing, points: Matrix, rng: np.random.Generator, feedback: Feed
     return turn
 
 
-HELPERS = choose, learn, working_gaps, precision_due, uninsured
+HELPERS = choose, learn, working_gaps, precision_due, uninsured, *PAIRS

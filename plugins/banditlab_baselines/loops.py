@@ -1,28 +1,13 @@
 """The array operations of `algebra.py`, restated as plain loops for Numba."""
 
 import math
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
 
 import numpy as np
-from numba.extending import overload
 
 from banditlab.arrays import Matrix, Vector
 from banditlab_baselines import algebra
 
-# Without reference counts and checks for division by zero, the loops inline and vectorise.
-_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 
-
-def _restates(original: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:
-    def register(loops: Callable[..., Any]) -> None:
-        overload(original, jit_options=_OPTIONS, strict=False)(wraps(loops)(lambda *_: loops))
-
-    return register
-
-
-@_restates(algebra.combine)
 def _combine(weights: Vector, rows: Matrix, out: Vector) -> None:
     for j in range(len(out)):
         out[j] = 0.0
@@ -32,19 +17,16 @@ def _combine(weights: Vector, rows: Matrix, out: Vector) -> None:
             out[j] += weight * rows[i, j]
 
 
-@_restates(algebra.copy_column)
 def _copy_column(rows: Matrix, column: int, out: Vector) -> None:
     for i in range(len(out)):
         out[i] = rows[i, column]
 
 
-@_restates(algebra.fill_normal)
 def _fill_normal(rng: np.random.Generator, out: Vector) -> None:
     for i in range(len(out)):
         out[i] = rng.standard_normal()
 
 
-@_restates(algebra.column_norms)
 def _column_norms(rows: Matrix, out: Vector) -> None:
     for j in range(len(out)):
         out[j] = 0.0
@@ -55,7 +37,6 @@ def _column_norms(rows: Matrix, out: Vector) -> None:
         out[j] = math.sqrt(out[j])
 
 
-@_restates(algebra.argmax_of_sum)
 def _argmax_of_sum(base: Vector, scale: float, extra: Vector) -> int:
     best, top = 0, -math.inf
     for j in range(len(base)):
@@ -65,7 +46,6 @@ def _argmax_of_sum(base: Vector, scale: float, extra: Vector) -> int:
     return best
 
 
-@_restates(algebra.add_outer)
 def _add_outer(rows: Matrix, left: Vector, right: Vector) -> None:
     for i in range(len(left)):
         factor = left[i]
@@ -73,13 +53,11 @@ def _add_outer(rows: Matrix, left: Vector, right: Vector) -> None:
             rows[i, j] += factor * right[j]
 
 
-@_restates(algebra.scale)
 def _scale(values: Vector, factor: float) -> None:
     for i in range(len(values)):
         values[i] *= factor
 
 
-@_restates(algebra.dot)
 def _dot(left: Vector, right: Vector) -> float:
     total = 0.0
     for i in range(len(left)):
@@ -87,7 +65,6 @@ def _dot(left: Vector, right: Vector) -> float:
     return total
 
 
-@_restates(algebra.apply)
 def _apply(state: Matrix, offer: Matrix, spare: Matrix, out: Matrix) -> None:
     for k in range(offer.shape[0]):
         for j in range(offer.shape[1]):
@@ -99,3 +76,48 @@ def _apply(state: Matrix, offer: Matrix, spare: Matrix, out: Matrix) -> None:
             weight = state[i, j]
             for k in range(out.shape[1]):
                 out[i, k] += weight * spare[j, k]
+
+
+def _solve_moments(points: Matrix, chances: Vector, arm: int, spare: Matrix, out: Vector) -> None:
+    dim = len(out)
+    for i in range(dim):
+        out[i] = points[arm, i]
+        for j in range(dim):
+            spare[i, j] = 0.0
+    for k in range(len(points)):
+        for i in range(dim):
+            weight = chances[k] * points[k, i]
+            for j in range(dim):
+                spare[i, j] += weight * points[k, j]
+    for i in range(dim):  # Gauss and Jordan; a positive definite matrix needs no pivots
+        for row in range(dim):
+            if row != i:
+                factor = spare[row, i] / spare[i, i]
+                out[row] -= factor * out[i]
+                for j in range(i, dim):
+                    spare[row, j] -= factor * spare[i, j]
+    for i in range(dim):
+        out[i] /= spare[i, i]
+
+
+def _add_products(values: Vector, points: Matrix, line: Vector, factor: float) -> None:
+    for k in range(len(values)):
+        total = 0.0
+        for i in range(len(line)):
+            total += points[k, i] * line[i]
+        values[k] += factor * total
+
+
+PAIRS = (
+    (algebra.combine, _combine),
+    (algebra.copy_column, _copy_column),
+    (algebra.fill_normal, _fill_normal),
+    (algebra.column_norms, _column_norms),
+    (algebra.argmax_of_sum, _argmax_of_sum),
+    (algebra.add_outer, _add_outer),
+    (algebra.scale, _scale),
+    (algebra.dot, _dot),
+    (algebra.apply, _apply),
+    (algebra.solve_moments, _solve_moments),
+    (algebra.add_products, _add_products),
+)
