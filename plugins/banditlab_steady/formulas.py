@@ -28,10 +28,10 @@ def plan_length(rounds: int, dim: int) -> int:
 def working_gaps(pooled: Vector, timed: Vector, noise: float, dim: int, rounds: int) -> Vector:
     """Return g, the size at which each gap is measured: the smaller of its two estimates.
 
-    The timed estimate is the noisier, so it counts for half as much again, and cannot take g below
+    The timed estimate is the noisier, so it counts for a quarter more, and cannot take g below
     a quarter of the pooled one. No gap counts as more than ½, or as less than √(c·d/t).
     """
-    gaps = np.minimum(np.minimum(pooled, WIDEST_GAP), np.maximum(1.5 * timed, pooled / 4))
+    gaps = np.minimum(np.minimum(pooled, WIDEST_GAP), np.maximum(1.25 * timed, pooled / 4))
     return np.maximum(gaps, noise * math.sqrt(max(EFFORT * dim / rounds, 1 / _RANGE)))
 
 
@@ -47,11 +47,11 @@ def uninsured(pooled: Vector, gaps: Vector, variances: Vector, budget: float) ->
 
 
 def least_timed(pooled: Vector) -> Vector:
-    """Return the least timed gap that agrees with a pooled one: 0, or half of its excess over ½.
+    """Return the least timed gap that agrees with a pooled one: 0.6·max(0, Δ − 0.3).
 
     A large gap is measured finely for its size, so it can be disputed well before it changes sign.
     """
-    return np.maximum(pooled - WIDEST_GAP, 0.0) / 2
+    return 0.6 * np.maximum(pooled - 0.3, 0.0)
 
 
 def doubt(dim: int) -> float:

@@ -144,7 +144,10 @@ def _spread_of_kinds(survey: Survey) -> Iterator[Strike]:
             aim=aim, wait=wait, shape="sign", spare=spare, strength=_strength(needed / 4, survey)
         )
         yield Strike(aim=aim, wait=wait, spare=spare, strength=_strength(0.7 * needed, survey))
-    for aim in (0.3, 0.6, 1.0):
+    for share in (0.17, 0.33):  # a sign does most harm just past the size at which it works
+        strength = _strength(share * (high - low), survey)
+        yield Strike(aim=1.0, shape="sign", spare=spare, strength=strength)
+    for aim in (0.3, 1.0):
         yield Strike(aim=aim, shape="spike", strength=_strength(aim * (high - low) / 5, survey))
     for aim in (0.0, 1.0):
         yield Strike(aim=aim, shape="sign", spare=spare)

@@ -106,13 +106,14 @@ class Search:
         look(list(best_kinds)[: self.times(4)], starts)
 
         for _ in range(1 + self.times(1)):
-            for leader in race.leaders(self.times(8), 3)[: self.times(2)]:
+            leaders = {each.spec: each for each in reversed(race.leaders(self.times(8), 3))}
+            for leader in sorted(leaders.values(), key=race.mean, reverse=True)[: self.times(4)]:
                 near = [evolve(v, start=leader.start) for v in self._variants(leader, survey)]
                 if _can_move(leader):
                     near += [
                         evolve(leader, start=s) for s in neighbours(survey.starts, leader.start)
                     ]
-                race.play(near, 2)
+                race.play(near, 1)
         race.leaders(1 + self.times(7), 2 + self.times(4))
         return race.leaders(1 + self.times(3), 4 + self.times(12))
 
