@@ -89,3 +89,10 @@ def standings(session: nox.Session) -> None:
     """Make the stored standings and the leaderboard again. Name learners to play only those."""
     session.install(*EVERYTHING)
     session.run("python", "-m", "tests.standings", *session.posargs)
+
+
+@nox.session
+def headline(session: nox.Session) -> None:
+    """Draw the README's figure again."""
+    session.install(*EVERYTHING)
+    session.run("python", "-m", "tests.headline")

@@ -4,6 +4,7 @@ import numpy as np
 
 from banditlab.arrays import Matrix, action_keys
 from banditlab.caching import remember
+from banditlab.geometry.queries import listing
 from banditlab.model.environment import DecisionSet
 from banditlab.model.plugin_errors import call, expect, fault
 from banditlab.model.protocols import Learner, Policy
@@ -11,6 +12,7 @@ from banditlab.model.values import Plan
 from banditlab.text import point
 
 _MOST_REMEMBERED = 20_000
+_LONG_LIST = 5_000
 
 
 @remember
@@ -68,7 +70,9 @@ class Inspector:
                 f"gave actions of shape {actions.shape}; give one a row, each {self._dim} long.",
             )
         keys = action_keys(actions)
-        if not self._members.issuperset(keys):
+        # Asking a long list about each of its own rows would cost more than the run.
+        is_own_list = len(keys) > _LONG_LIST and actions is listing(self._set)
+        if not (is_own_list or self._members.issuperset(keys)):
             for key, action in zip(keys, actions, strict=True):
                 if key in self._members:
                     continue

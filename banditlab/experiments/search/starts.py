@@ -2,6 +2,7 @@
 
 import bisect
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Self
 
@@ -11,9 +12,11 @@ from attrs import evolve
 from banditlab.capabilities import Survey
 from banditlab.engine.scenario import Scenario
 from banditlab.engine.simulation import play
+from banditlab.errors import BanditlabWarning
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.model.values import Attack, View
 
+_LONG_RUN = 10**6
 _CROWDED = 10  # plans that start within a tenth of the rounds so far count as one
 
 
@@ -37,6 +40,12 @@ def survey_of(scenario: Scenario, seed: int) -> Survey:
     with one_thread():
         play(evolve(scenario.under(budget=1), adversary=onlooker, traced=False), seed)
     views = onlooker.views
+    if scenario.horizon >= _LONG_RUN and all(view.plan.rounds == 1 for view in views):
+        message = (
+            "This search will be long: it plays about a thousand runs, each a round at a time. A "
+            "shorter horizon or a lower effort makes it quicker."
+        )
+        warnings.warn(message, BanditlabWarning, stacklevel=1)
     # Plans start a little sooner or later on other seeds, and too late wastes less than too soon.
     begun = {_rounded_up(view.round) for view in views}
     last = views[-1]

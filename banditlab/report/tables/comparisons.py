@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from banditlab.experiments import AttackResult, Cell, CompareResult
 from banditlab.report import sections
-from banditlab.report.sections import Facts, Grid, Heading, Marked, Section
+from banditlab.report.sections import Facts, Grid, Heading, Marked, Section, text_of
 from banditlab.report.tables.phrases import TRIAL_HEADERS, notes, setup_facts, trial_cells
 from banditlab.text import brief, plural
 
-_CELL_WIDTH = 13
 _SHORT_SPEC = 20
 
 
@@ -45,11 +44,11 @@ def compare_report(result: CompareResult, width: int) -> Iterator[Section]:
     rows = {name: row for name, row in rows.items() if any(cell.trial for cell in row.values())}
     if result.searched:
         rows["worst found"] = worst
-    step = max(1, (width - min(max(map(len, rows), default=0), 24)) // _CELL_WIDTH)
-    for start in range(0, len(worst), step):
-        shown = list(worst)[start : start + step]
-        cells = [[name, *(_cell(row[each], row) for each in shown)] for name, row in rows.items()]
-        yield Grid(["adversary", *shown], cells)
+    names = ["adversary", *rows]
+    columns = [[learner, *(_cell(row[learner], row) for row in rows.values())] for learner in worst]
+    for shown in _fitted(columns, width - min(max(map(len, names)), _SHORT_SPEC)):
+        headers, *lines = zip(names, *shown, strict=True)
+        yield Grid([*map(text_of, headers)], lines)
     if worst:
         yield from _ranking(result)
     if failures:
@@ -62,6 +61,20 @@ def compare_report(result: CompareResult, width: int) -> Iterator[Section]:
         for reason, names in reasons.items()
     ]
     yield from notes([*omitted, *result.notes], result.warnings)
+
+
+def _fitted(columns: list[list[sections.Cell]], room: int) -> list[list[list[sections.Cell]]]:
+    """Split columns into tables that fit a width."""
+    tables: list[list[list[sections.Cell]]] = []
+    left = 0
+    for column in columns:
+        width = 2 + max(len(text_of(cell)) for cell in column)
+        if width > left:
+            tables.append([])
+            left = room
+        tables[-1].append(column)
+        left -= width
+    return tables
 
 
 def _ranking(result: CompareResult) -> Iterator[Section]:
