@@ -23,6 +23,7 @@ from banditlab.capabilities.learners import (
     SavesState,
     Stretch,
 )
+from banditlab.capabilities.live import LivePolicy, LiveSetting, PlaysLive
 from banditlab.capabilities.reports import (
     Claim,
     Epoch,
@@ -46,10 +47,13 @@ __all__ = [
     "LearnsAnytime",
     "LimitsHorizon",
     "ListsVertices",
+    "LivePolicy",
+    "LiveSetting",
     "MakesOffers",
     "OffersLotteries",
     "OffersVariants",
     "PlaysInLoop",
+    "PlaysLive",
     "PlaysOffers",
     "PlaysStretches",
     "SavesState",

@@ -1,5 +1,6 @@
-"""Live use: the simulator's policies, on real rewards."""
+"""Live use: the simulator's learners, on real rewards."""
 
-from banditlab.online.agent import Agent, Decision
+from banditlab.online.agent import Agent
+from banditlab.online.values import Decision, Estimates
 
-__all__ = ["Agent", "Decision"]
+__all__ = ["Agent", "Decision", "Estimates"]

@@ -7,6 +7,7 @@ import numpy as np
 from banditlab.arrays import action_keys
 from banditlab.engine.favourite import merged_chances
 from banditlab.model.values import Plan
+from banditlab.online.fields import require, saved_array, saved_count
 
 
 class CurrentPlan:
@@ -27,16 +28,20 @@ class CurrentPlan:
         return {
             "actions": self.plan.actions,
             "probabilities": self.plan.probabilities,
-            "rounds": self.plan.rounds,
+            "rounds": int(self.plan.rounds),
             "private": self.private,
             "first_id": self.first_id,
-            "counts": self.counts,
-            "totals": self.totals,
+            "counts": self.counts.tolist(),
+            "totals": self.totals.copy(),
         }
 
     @classmethod
     def restored(cls, state: dict[str, Any]) -> Self:
-        plan = Plan(state["actions"], state["probabilities"], state["rounds"])
-        standing = cls(plan, action_keys(plan.actions), state["private"], state["first_id"])
+        actions = saved_array(state["actions"], None, None)
+        chances = saved_array(state["probabilities"], len(actions))
+        require(chances.min() >= 0 and abs(chances.sum() - 1) <= 1e-9, "the plan")
+        plan = Plan(actions, chances, int(state["rounds"]))
+        first_id = saved_count(state["first_id"])
+        standing = cls(plan, action_keys(plan.actions), bool(state["private"]), first_id)
         standing.counts[:], standing.totals[:] = state["counts"], state["totals"]
         return standing

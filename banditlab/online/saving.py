@@ -1,101 +1,60 @@
-"""The file of a saved agent: versioned JSON with a checksum, replaced in one step."""
+"""The file of a saved agent: versioned JSON with a checksum, replaced in one step.
 
+Arrays are little-endian doubles in base 64. The text is made in small pieces, between which other
+threads can run.
+"""
+
+import base64
 import hashlib
+import io
 import json
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeAlias
 
-import attrs
 import numpy as np
 
 from banditlab.errors import InputError, PluginError
-from banditlab.geometry import (
-    Catalog,
-    HalfspacePolytope,
-    Hypercube,
-    Matchings,
-    Subsets,
-    VertexPolytope,
-)
-from banditlab.model.environment import DecisionSet
-from banditlab.registry.specs import parse_spec
+from banditlab.files.decoding import StrPath
+from banditlab.online.fields import saved_array
 
 FORMAT = "banditlab-agent"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+VERBATIM = "verbatim"
+"""The only key of a dict whose value is plain JSON, in which nothing is taken for an array."""
 
-_SETS: dict[str, type[Any]] = {
-    "vertices": VertexPolytope,
-    "halfspaces": HalfspacePolytope,
-    "catalog": Catalog,
-    "hypercube": Hypercube,
-    "subsets": Subsets,
-    "matchings": Matchings,
-}
+File: TypeAlias = StrPath | IO[bytes] | IO[str]
 
-
-def describe_set(decision_set: DecisionSet) -> dict[str, object] | None:
-    """Return one of our decision sets as plain data, or None for anyone else's."""
-    for kind, made_by in _SETS.items():
-        names = [field.name for field in attrs.fields(made_by) if field.init]
-        if type(decision_set) is made_by:
-            return {"kind": kind, "fields": {name: getattr(decision_set, name) for name in names}}
-    return None
-
-
-def landmarks(decision_set: DecisionSet) -> list[float]:
-    """Return the set's reach in a few fixed directions, by which to know it again."""
-    directions = np.cos(np.outer(np.arange(1, 9), np.arange(1, decision_set.dim + 1) ** 2))
-    return [float(decision_set.argmax(direction) @ direction) for direction in directions]
-
-
-def saved_set(state: Mapping[str, Any], given: DecisionSet | None) -> DecisionSet:
-    """Return the agent's decision set: rebuilt if it is one of ours, and else the one given."""
-    description = state["decision_set"]
-    if given is not None and not np.allclose(landmarks(given), state["landmarks"], rtol=1e-9):
-        raise InputError("This is not the decision set that the agent was saved with.")
-    if description is not None:
-        given = _SETS[description["kind"]](**description["fields"])
-    if given is None:
-        raise InputError("The agent has a decision set of your own. Pass it as decision_set=.")
-    return given
-
-
-def require_same_learner(saved: str, given: str) -> None:
-    """Refuse another learner, or other options. Options that only one side knows may differ."""
-    (name, options), (other, others) = parse_spec(saved), parse_spec(given)
-    if name != other or any(others.get(key, value) != value for key, value in options.items()):
-        raise InputError(f"The agent was saved with the learner {saved}, not {given}.")
+_BYTES_A_PIECE = 3 * 2**15  # a multiple of 3, so that base 64 pads only the last
+_ENTRIES_A_PIECE = 1000
 
 
 def as_json_holds(state: Mapping[str, object]) -> Any:
     """Return a state as it will be read back."""
-    try:
-        return json.loads(json.dumps(dict(state), allow_nan=False, default=_plain))
-    except (TypeError, ValueError) as error:
-        raise PluginError(f"The policy's state cannot be written as JSON: {error}") from None
+    return json.loads(_dumps(dict(state)))
 
 
-def write_agent(path: Path, state: Mapping[str, object]) -> None:
-    """Write the file, leaving any earlier one whole if that fails."""
-    plain = as_json_holds(state)
-    content = {
-        "format": FORMAT,
-        "version": FORMAT_VERSION,
-        "sha256": _digest(plain),
-        "agent": plain,
-    }
-    path = path.resolve()
+def write_agent(file: File, state: Mapping[str, object]) -> None:
+    """Write to a file object, or to a path, where any earlier file stays whole if that fails."""
+    if not isinstance(file, str | os.PathLike):
+        if not callable(getattr(file, "write", None)):
+            raise InputError(f"Save to a path or a file object, not {type(file).__name__}.")
+        is_text = isinstance(file, io.TextIOBase) or hasattr(file, "encoding")
+        stream: IO[Any] = file
+        for piece in _content(state):
+            stream.write(piece.decode() if is_text else piece)
+        return
+    path = Path(file).resolve()
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
     try:
-        with draft.open("x", encoding="utf-8") as file:
+        with draft.open("xb") as opened:
             if path.exists():
                 draft.chmod(path.stat().st_mode)
-            file.write(json.dumps(content) + "\n")
-            file.flush()
-            os.fsync(file.fileno())
+            opened.writelines(_content(state))
+            opened.flush()
+            os.fsync(opened.fileno())
         draft.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
@@ -103,29 +62,92 @@ def write_agent(path: Path, state: Mapping[str, object]) -> None:
         draft.unlink(missing_ok=True)
 
 
-def read_agent(path: Path) -> dict[str, Any]:
-    """Return the state in a file, or say why it cannot be trusted."""
+def name_of(file: File) -> str:
+    """Return what an error calls a file."""
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
+    return str(name) if isinstance(name, str | os.PathLike) else "The file"
+
+
+def read_agent(file: File) -> tuple[int, dict[str, Any]]:
+    """Return a file's version and its state as JSON holds it, or say why it cannot be trusted."""
+    name = name_of(file)
+    if not isinstance(file, str | os.PathLike) and not callable(getattr(file, "read", None)):
+        raise InputError(f"Load from a path or a file object, not {type(file).__name__}.")
     try:
-        content = json.loads(path.read_bytes())
+        text = Path(file).read_bytes() if isinstance(file, str | os.PathLike) else file.read()
+        content = json.loads(text)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
     except (ValueError, RecursionError):
-        raise InputError(f"{path} is damaged, or is no saved agent: it is not JSON.") from None
+        raise InputError(f"{name} is damaged, or is no saved agent: it is not JSON.") from None
+    del text
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path} is not a saved banditlab agent.")
+        raise InputError(f"{name} is not a saved banditlab agent.")
     version, state = content.get("version"), content.get("agent")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"{path} is from a newer banditlab: it has format version {version}, and this one "
+            f"{name} is from a newer banditlab: it has format version {version}, and this one "
             f"reads up to {FORMAT_VERSION}. Upgrade banditlab."
         )
-    if version != 1 or not isinstance(state, dict) or content.get("sha256") != _digest(state):
-        raise InputError(f"{path} is damaged: its contents do not match its checksum.")
-    return state
+    if (
+        version not in (1, 2)
+        or not isinstance(state, dict)
+        or content.get("sha256") != checksum(state, version)
+    ):
+        raise InputError(f"{name} is damaged: its contents do not match its checksum.")
+    return version, state
 
 
-def _digest(state: object) -> str:
-    return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
+def checksum(state: object, version: int) -> str:
+    """Return the digest of a state as JSON holds it."""
+    return hashlib.sha256(json.dumps(state, sort_keys=version == 1).encode()).hexdigest()
+
+
+def with_arrays(value: Any) -> Any:
+    """Return a state as JSON holds it, with its arrays decoded."""
+    if not isinstance(value, dict) or value.keys() == {VERBATIM}:
+        return value
+    if value.keys() != {"shape", "base64"}:
+        return {key: with_arrays(entry) for key, entry in value.items()}
+    numbers = np.frombuffer(base64.b64decode(value["base64"], validate=True), "<f8")
+    return saved_array(numbers.reshape(value["shape"]), *value["shape"])
+
+
+def _content(state: Mapping[str, object]) -> Iterator[bytes]:
+    digest = hashlib.sha256()
+    yield f'{{"format": "{FORMAT}", "version": {FORMAT_VERSION}, "agent": '.encode()
+    for piece in _pieces(state):
+        digest.update(piece)
+        yield piece
+    yield f', "sha256": "{digest.hexdigest()}"}}\n'.encode()
+
+
+def _pieces(value: object) -> Iterator[bytes]:
+    """Yield the very text that `json.dumps` gives for what will be read back."""
+    if isinstance(value, np.ndarray):
+        data = np.ascontiguousarray(value, "<f8").reshape(-1).view(np.uint8)
+        yield f'{{"shape": {list(value.shape)}, "base64": "'.encode()
+        for start in range(0, len(data), _BYTES_A_PIECE):
+            yield base64.b64encode(data[start : start + _BYTES_A_PIECE].data)
+        yield b'"}'
+    elif isinstance(value, Mapping) and value and value.keys() != {VERBATIM}:
+        for place, (key, entry) in enumerate(value.items()):
+            yield (b", " if place else b"{") + _dumps(str(key)) + b": "
+            yield from _pieces(entry)
+        yield b"}"
+    elif isinstance(value, list | tuple) and len(value) > _ENTRIES_A_PIECE:
+        for start in range(0, len(value), _ENTRIES_A_PIECE):
+            yield (b", " if start else b"[") + _dumps(value[start : start + _ENTRIES_A_PIECE])[1:-1]
+        yield b"]"
+    else:
+        yield _dumps(value)
+
+
+def _dumps(value: object) -> bytes:
+    try:
+        return json.dumps(value, allow_nan=False, default=_plain).encode()
+    except (TypeError, ValueError) as error:
+        raise PluginError(f"The policy's state cannot be written as JSON: {error}") from None
 
 
 def _plain(value: object) -> object:

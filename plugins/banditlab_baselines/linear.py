@@ -7,10 +7,11 @@ import numpy as np
 from attrs import field, frozen
 
 from banditlab import Policy, Setting
-from banditlab.capabilities import ChoosesFromOffers
+from banditlab.capabilities import ChoosesFromOffers, LivePolicy, LiveSetting
 from banditlab.geometry import list_vertices
 from banditlab.limits import MAX_STEPPED_HORIZON
 from banditlab.validators import between, probability
+from banditlab_baselines.live import LiveRidge
 from banditlab_baselines.offers import RidgeChooser
 from banditlab_baselines.ridge import EveryRound, RarelySwitching
 from banditlab_baselines.rule import Rule
@@ -34,8 +35,13 @@ class OFUL:
 
     def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
         arms = list_vertices(setting.decision_set, "oful")
-        rule = _optimism(setting, self.regularisation, self.delta)
-        return RarelySwitching(arms, self.regularisation, rule, rng)
+        return RarelySwitching(arms, *self._rule(setting), rng)
+
+    def start_live(self, setting: LiveSetting, rng: np.random.Generator) -> LivePolicy:
+        return LiveRidge(setting, self._rule, rng, holds=True)
+
+    def _rule(self, setting: Setting) -> tuple[float, Rule]:
+        return self.regularisation, _optimism(setting, self.regularisation, self.delta)
 
 
 class _EveryRound:
@@ -50,6 +56,9 @@ class _EveryRound:
 
     def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
         return RidgeChooser(setting.decision_set.dim, *self._rule(setting), rng, setting.horizon)
+
+    def start_live(self, setting: LiveSetting, rng: np.random.Generator) -> LivePolicy:
+        return LiveRidge(setting, self._rule, rng, holds=False)
 
     def _rule(self, setting: Setting) -> tuple[float, Rule]:
         """Return the regularisation and the rule."""

@@ -83,6 +83,16 @@ class Estimates:
         self.latest = self.pooled
         return self._rank(points)
 
+    def convert(self, dim: int, noise: float, factor: float) -> None:
+        """Multiply all past rewards by a factor, take a new noise, and add axes up to `dim`."""
+        more, prior = (0, dim - len(self.prior)), np.eye(dim) * (_PRIOR * noise * noise)
+        gram = np.pad(self.gram - self.prior, more) + prior
+        self._pool(gram, np.pad(self._moment, more) * factor)
+        self.timed, self.latest = (np.pad(v, more) * factor for v in (self.timed, self.latest))
+        unknown = np.diag(np.arange(dim) >= len(self.prior)) / prior[0, 0]
+        self._latest_spread = np.pad(self._latest_spread, more) + unknown
+        self.noise, self.prior = noise, prior
+
     def state(self) -> dict[str, object]:
         """Return all that was learnt."""
         return {name: np.asarray(getattr(self, name)).tolist() for name in _STATE}

@@ -8,12 +8,13 @@ import numpy as np
 from attrs import field, frozen
 
 from banditlab import Policy, Setting
-from banditlab.capabilities import ChoosesFromOffers
+from banditlab.capabilities import ChoosesFromOffers, LivePolicy, LiveSetting
 from banditlab.validators import between
 from banditlab_steady.algorithm import Algorithm
 from banditlab_steady.candidates import Candidates, FromOracle, survey
 from banditlab_steady.estimates import Estimates, restart_notes
 from banditlab_steady.formulas import LEAST_NOISE
+from banditlab_steady.live import LiveSteady
 from banditlab_steady.offers import Chooser
 
 
@@ -34,6 +35,9 @@ class Steady:
     def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
         frame = survey(setting.decision_set)[0]
         return Chooser(frame, self._estimates(setting, rng), self.budget, rng, setting.horizon)
+
+    def start_live(self, setting: LiveSetting, rng: np.random.Generator) -> LivePolicy:
+        return LiveSteady(setting, self.budget, rng)
 
     def _estimates(self, setting: Setting, rng: np.random.Generator) -> Estimates:
         noise = max(float(setting.noise_scale), LEAST_NOISE)

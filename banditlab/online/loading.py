@@ -1,0 +1,98 @@
+"""Rebuilding the parts of an agent from its file."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from banditlab.errors import InputError, PluginError
+from banditlab.model.environment import DecisionSet
+from banditlab.model.protocols import Learner
+from banditlab.online.calibration import Calibration
+from banditlab.online.fields import require
+from banditlab.online.items import Items
+from banditlab.online.live_driver import LiveDriver, choices_of, plays_live
+from banditlab.online.migration import from_version_1
+from banditlab.online.open_decisions import OpenDecisions
+from banditlab.online.plan_driver import PlanDriver
+from banditlab.online.saved_sets import saved_items, saved_set
+from banditlab.online.saving import File, name_of, read_agent, with_arrays
+from banditlab.online.scaled_set import ScaledSet
+from banditlab.online.terms import AgentTerms
+from banditlab.online.whitening import saved_frame
+from banditlab.registry import Registry
+from banditlab.registry.specs import parse_spec
+from banditlab.registry.upgrades import upgraded
+
+_DAMAGE = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+
+
+class Parts(NamedTuple):
+    """All that an agent holds. A live policy's catalogue is in its driver, and not in `source`."""
+
+    learner: Learner
+    source: DecisionSet | None
+    terms: AgentTerms
+    driver: PlanDriver | LiveDriver
+    decisions: OpenDecisions
+
+
+def load_parts(
+    file: File, learner: Learner | None, decision_set: DecisionSet | None, registry: Registry
+) -> Parts:
+    """Return a saved agent's parts, or an `InputError` whatever the file holds."""
+    try:
+        version, state = read_agent(file)
+        state = from_version_1(state) if version == 1 else with_arrays(state)
+        return _parts(state, learner, decision_set, registry)
+    except InputError:
+        raise
+    except (*_DAMAGE, PluginError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{name_of(file)} is damaged: {cause}.") from error
+
+
+def _parts(
+    state: Mapping[str, Any], learner: Learner | None, given: DecisionSet | None, registry: Registry
+) -> Parts:
+    require(isinstance(state["learner"], str), "the learner")
+    if learner is None:
+        learner = registry.learner(state["learner"])
+    else:
+        _require_same_learner(state["learner"], learner, registry)
+    terms, described = AgentTerms.read(state["terms"]), state["decision_set"]
+    generators = np.random.default_rng(0).spawn(2)
+    driver: PlanDriver | LiveDriver
+    if "live" in state:
+        if not plays_live(learner):
+            raise InputError(f"The agent was saved with a live policy, which {learner} lacks.")
+        saved = state["live"]
+        source = None if described["kind"] == "catalog" else saved_set(described, given)
+        choices = saved_items(described, given) if source is None else choices_of(source)
+        frame = saved_frame(saved["frame"])
+        size = choices.features.shape[1] if isinstance(choices, Items) else choices.dim
+        require(size == len(frame.origin), "the number of features")
+        calibration = Calibration(frame.dim, terms.noise)
+        calibration.restore(saved["calibration"])
+        driver = LiveDriver(learner, choices, terms, generators, (frame, calibration))
+    else:
+        saved, source = state["plans"], saved_set(described, given)
+        require(1e-150 < saved["factor"] < 1e150, "the factor")
+        driver = PlanDriver(learner, ScaledSet(source, saved["factor"]), terms, generators)
+    driver.restore(saved)
+    for generator, bits in zip(generators, state["generators"], strict=True):
+        generator.bit_generator.state = bits
+    decisions = OpenDecisions(terms)
+    decisions.restore(state["open"], driver.ticket_width)
+    return Parts(learner, source, terms, driver, decisions)
+
+
+def _require_same_learner(saved: str, learner: Learner, registry: Registry) -> None:
+    """Refuse another learner, or other options. One that has come since must have its default."""
+    given = registry.spec(learner, defaults=True)
+    name, options = parse_spec(upgraded(saved, "learner", registry))
+    other, others = parse_spec(given)
+    _, changed = parse_spec(registry.spec(learner))
+    differs = any(others.get(key, value) != value for key, value in options.items())
+    if name != other or differs or not changed.keys() <= options.keys():
+        raise InputError(f"The agent was saved with the learner {saved}, not {given}.")
