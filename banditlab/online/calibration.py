@@ -9,7 +9,8 @@ import numpy as np
 from banditlab.arrays import Matrix, Vector
 from banditlab.online.fields import require, saved_array
 
-_GROWTH = 0.2
+_GROWTH = 1.2
+_SHORTEST = 16
 _LEAST_NOISE = 1e-4
 _LENGTHS = np.geomspace(1e-4, 1, 41)  # what ‖θ‖ may be, all equally likely beforehand
 # Sums of squares to start from. Rare clicks need a large one, or a dry spell looks like no noise.
@@ -19,8 +20,8 @@ _DOUBT, _DOUBT_OF_CLICKS = 0.25, 2.0
 class Calibration:
     """Revises `noise` and `signal` whenever the answers have grown by a fifth.
 
-    The noise is what is left after a fit to each such block alone, so that a change in the rewards
-    is not taken for noise.
+    The noise is what is left after a fit to each short block of answers alone, so that a change in
+    the rewards is not taken for noise.
     """
 
     def __init__(self, dim: int, noise: float | None) -> None:
@@ -30,19 +31,22 @@ class Calibration:
         self._block: Matrix = np.zeros((dim + 2, dim + 2))
         """Σ vvᵀ, where v = (reward, 1, point)."""
         self._earlier: Matrix = np.zeros((dim + 2, dim + 2))
-        self._squares = self._freedom = 0.0
+        self._squares = self._freedom = self._due = 0.0
 
     def add(self, lifted: Matrix, rewards: Vector) -> bool:
         """Take in answers for some (1, point), and tell whether that led to a revision."""
         rows = np.concatenate([rewards[:, np.newaxis], lifted], axis=1)
         self._block += rows.T @ rows
-        if self._block[1, 1] < max(2 * len(self._block), _GROWTH * self._earlier[1, 1]):
+        if self._block[1, 1] < max(2 * len(self._block), _SHORTEST):
             return False
         sizes, moments, squares = _principal(self._block)
         self._squares += max(squares - float((moments**2 / sizes).sum()), 0.0)
         self._freedom += float(self._block[1, 1]) - 1 - len(sizes)
         self._earlier += self._block
         self._block.fill(0.0)
+        if self._earlier[1, 1] < self._due:
+            return False
+        self._due = _GROWTH * float(self._earlier[1, 1])
         if self._given is None:
             are_clicks = self._earlier[0, 0] == self._earlier[1, 1]
             doubt = _DOUBT_OF_CLICKS if are_clicks else _DOUBT
@@ -56,14 +60,14 @@ class Calibration:
 
     def state(self) -> dict[str, object]:
         """Return a copy of all that was learnt."""
-        numbers = [self.noise, self.signal, self._squares, self._freedom]
+        numbers = [self.noise, self.signal, self._squares, self._freedom, self._due]
         return {"numbers": numbers, "block": self._block.copy(), "earlier": self._earlier.copy()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         """Continue from a state."""
-        numbers = saved_array(state["numbers"], 4).tolist()
+        numbers = saved_array(state["numbers"], 5).tolist()
         require(min(numbers[:2]) > 1e-9 and min(numbers) >= 0, "the noise's scale")
-        self.noise, self.signal, self._squares, self._freedom = numbers
+        self.noise, self.signal, self._squares, self._freedom, self._due = numbers
         self._block = saved_array(state["block"], *self._block.shape)
         self._earlier = saved_array(state["earlier"], *self._block.shape)
 

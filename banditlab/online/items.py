@@ -24,7 +24,8 @@ class Items:
 
     def __init__(self, features: Matrix, names: tuple[str, ...] | None) -> None:
         self.features, self.names = read_only(features), names
-        self.first, self.action_of = distinct_rows(self.features)
+        none = np.zeros(0, dtype=np.int64)
+        self.first, self.action_of = distinct_rows(self.features) if len(features) else (none, none)
         """The first row of each distinct action, and the action of each row."""
         self._by_action = np.argsort(self.action_of, kind="stable")
         self._starts = np.concatenate([[0], np.bincount(self.action_of).cumsum()])

@@ -72,3 +72,14 @@ def made_up(count, dim, seed):
     return polars.DataFrame(
         {"name": [f"item {n}" for n in range(count)], **columns, "score": score}
     )
+
+
+def share_of_better(learner, seed):
+    """Return how often, in 30,000 rounds, a click rate of 2% is preferred to one of 1%."""
+    rates, better = {"worse": 0.01, "better": 0.02}, 0
+    agent = Agent(learner, Catalog(np.eye(2), rates), reward_range=(0, 1), seed=seed)
+    for draw in np.random.default_rng([seed, 1]).random(30_000).tolist():
+        decision = agent.ask()
+        better += decision.item == "better"
+        agent.tell(decision, draw < rates[decision.item])
+    return better / 30_000

@@ -12,17 +12,13 @@ from banditlab import Agent, Catalog, HalfspacePolytope, InputError, Plan, Verte
 from banditlab.geometry import Subsets
 from banditlab_baselines import LinUCB
 from banditlab_sbe import SBE
-from tests.online.rounds import ITEMS, SPECS, play
+from tests.online.rounds import ITEMS, SPECS, agent_of, play
 from tests.support import CORNERS, ROOT, Diamond, Script
 
 FIXTURES = ROOT / "tests" / "fixtures"
 
 
-def agent_of(learner="sbe:zeta=2", decision_set=ITEMS, **options):
-    return Agent(learner, decision_set, **{"reward_range": (1, 5), "seed": 0, **options})
-
-
-@pytest.mark.parametrize("learner", ["sbe:zeta=30", "oful", "linucb", "lints"])
+@pytest.mark.parametrize("learner", ["sbe:zeta=30", "steady", "oful", "linucb", "lints"])
 def test_it_learns_the_best_item_from_real_ratings_with_a_baseline(learner):
     agent, rng, chosen = agent_of(learner), np.random.default_rng(0), []
     for _ in range(3000):
@@ -41,8 +37,9 @@ def test_it_learns_the_best_item_from_real_ratings_with_a_baseline(learner):
         Diamond(),
     ],
 )
-def test_any_decision_set_works_and_is_saved(decision_set, tmp_path):
-    agent = agent_of(decision_set=decision_set)
+@pytest.mark.parametrize("learner", ["sbe:zeta=2", "steady"])
+def test_any_decision_set_works_and_is_saved(learner, decision_set, tmp_path):
+    agent = agent_of(learner, decision_set)
     play(agent, 30)
     agent.save(tmp_path / "a.json")
     own = {"decision_set": decision_set} if isinstance(decision_set, Diamond) else {}
@@ -85,13 +82,14 @@ def test_a_plan_lasts_until_it_has_its_answers_and_later_ones_are_not_used():
 
 
 def test_a_ridge_learner_uses_every_answer_in_any_order():
-    agents = [agent_of("lints") for _ in range(2)]
+    agents = [agent_of("lints", rating_sd=0.1) for _ in range(2)]
     for agent, step in zip(agents, (1, -1), strict=True):
         decisions = [agent.ask() for _ in range(40)]
         assert len({decision.item for decision in decisions}) > 1
         assert all(agent.tell(d, 1 + d.action[1] / 100) for d in decisions[::step])
-    assert agents[0]._policy.means == pytest.approx(agents[1]._policy.means)
-    assert agents[0]._policy.widths.max() < 0.6
+    first, second = (agent.estimates() for agent in agents)
+    assert first.rewards == pytest.approx(second.rewards, abs=1e-3)
+    assert first.errors.max() < 0.6
 
 
 def test_the_oldest_open_decision_expires():
@@ -147,7 +145,8 @@ def test_threads_lose_no_decision_and_no_answer():
 
 def test_37_rounds_then_63_in_a_new_process_equal_100_straight(tmp_path):
     expected = []
-    for number, spec in enumerate(SPECS):
+    specs = [*SPECS, "steady"]
+    for number, spec in enumerate(specs):
         first = agent_of(spec)
         play(first, 37)
         assert first.open_decisions
@@ -157,7 +156,7 @@ def test_37_rounds_then_63_in_a_new_process_equal_100_straight(tmp_path):
         "import json, sys; from banditlab import Agent; from tests.online.rounds import play\n"
         "print(json.dumps([play(Agent.load(path), 63) for path in sys.argv[1:]]))"
     )
-    paths = [tmp_path / f"{number}.json" for number in range(len(SPECS))]
+    paths = [tmp_path / f"{number}.json" for number in range(len(specs))]
     output = subprocess.check_output([sys.executable, "-c", program, *paths], cwd=ROOT)
     assert json.loads(output) == expected
 
@@ -175,7 +174,8 @@ def test_a_version_1_file_carries_on_as_it_would_have(spec):
     [
         (lambda text: text[:-50], "damaged"),
         (lambda text: text.replace('"next_id": 38', '"next_id": 39'), "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "newer"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "damaged"),
         (lambda text: "[]", "not a saved"),
     ],
 )
