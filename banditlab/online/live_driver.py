@@ -25,6 +25,7 @@ from banditlab.online.whitening import near_points, some_vertices, spanning, whi
 from banditlab.text import plural
 
 _MOST_ALARMS = 1000
+_NUMBERS_A_PART = 2**22
 
 
 def plays_live(learner: object) -> bool:
@@ -141,7 +142,11 @@ class LiveDriver:
     def learn_from(self, actions: Matrix, rows: Counts, rewards: Vector) -> None:
         """Learn from a log, in which each reward is for a row of `actions`."""
         lifted = np.column_stack([np.ones(len(actions)), self._admit(actions)])
-        self._learn(lifted[rows], rewards, logged=True)
+        # Each part may get a baseline of its own, so a log sorted by item must be mixed first.
+        parts = 1 + len(rows) * self.ticket_width // _NUMBERS_A_PART
+        order = np.random.default_rng(0).permutation(len(rows))
+        for part in np.array_split(order, parts):
+            self._learn(lifted[rows[part]], rewards[part], logged=True)
 
     def replace(self, items: Items, new: Matrix) -> None:
         """Serve these items from now on, of which some have `new` features."""

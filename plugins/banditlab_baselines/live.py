@@ -94,8 +94,10 @@ class LiveRidge:
     def predict(self, points: Matrix) -> tuple[Vector, Vector]:
         """Use the prior that the units imply, whatever the rule's is, so that errors are honest."""
         noise, signal = self._setting.noise, self._setting.signal
-        root, _ = _root(self._gram + np.diag([1, *[signal**-2] * points.shape[1]]) * noise**2)
-        theta = root @ (self._moment @ root)
+        prior = np.diag([1, *[signal**-2] * points.shape[1]]) * noise**2
+        boost = self._answers / self._gram[0, 0] if self._answers else 1.0  # weights of mean 1
+        root, _ = _root(boost * self._gram + prior)
+        theta = root @ (boost * self._moment @ root)
         return theta[0] + points @ theta[1:], noise * np.sqrt(_variances(points, root))
 
     def state(self) -> dict[str, object]:
@@ -129,7 +131,7 @@ class LiveRidge:
         rows = directions.T @ lift
         self._gram += rows.T * np.maximum(plays, 0) @ rows
         self._moment += local[-1] @ precision @ lift
-        self._answers = round(self._gram[0, 0])
+        self._answers = round(float(self._gram[0, 0]))
 
     def _best(self, points: Matrix, waiting: Matrix) -> tuple[int, Matrix]:
         """Return the row with the best score, and the root of the V⁻¹ that gave its width."""
@@ -154,7 +156,7 @@ def _for_one_more_axis(rule: Rule, dim: int) -> Rule:
     fitted to the two regrets on made-up catalogues.
     """
     more = (dim + 1) / dim
-    narrower = more ** (-0.3 if rule.cap == math.inf else -0.8)
+    narrower = more ** (-0.3 if rule.cap == math.inf else -0.65)
     return rule._replace(
         fixed=rule.fixed * narrower, noise=rule.noise * narrower, cap=rule.cap * more
     )

@@ -1,4 +1,4 @@
-"""The attack that `breakdown` names works on a live agent, at about its price."""
+"""The attack that `breakdown` names works on a live agent."""
 
 from collections import Counter
 
@@ -55,13 +55,14 @@ def _view(turn, horizon, fakes, action, favourite, rng):
     )
 
 
-def test_the_named_attack_fools_a_live_agent_at_about_its_price():
+def test_the_named_attack_fools_a_live_agent_for_between_a_quarter_of_its_price_and_all_of_it():
+    """It is cheaper live, where other items say less of the best, as the baseline is unknown."""
     found = breakdown(PROBLEM, "oful", threat="fakes", horizon=1e5, effort=0.3, seeds=6)
     # The live runs are shorter, so the price to compare with is this attack's at their horizon.
     price = breakdown(PROBLEM, "oful", found.adversary, threat="fakes", horizon=2500).budget
     assert price <= found.budget
     cheap, dear = (
-        sum(is_fooled(found.adversary, round(share * price), 2500, seed) for seed in range(6))
-        for share in (0.5, 1.5)
+        sum(is_fooled(found.adversary, fakes, 2500, seed) for seed in range(6))
+        for fakes in (price // 4, price)
     )
     assert cheap < 3 <= dear
