@@ -79,11 +79,14 @@ def _parts(
         saved, source = state["plans"], saved_set(described, given)
         require(1e-150 < saved["factor"] < 1e150, "the factor")
         driver = PlanDriver(learner, ScaledSet(source, saved["factor"]), terms, generators)
-    driver.restore(saved)
-    for generator, bits in zip(generators, state["generators"], strict=True):
-        generator.bit_generator.state = bits
     decisions = OpenDecisions(terms)
     decisions.restore(state["open"], driver.ticket_width)
+    if isinstance(driver, LiveDriver):
+        driver.restore(saved)
+    else:
+        driver.restore(saved, decisions)
+    for generator, bits in zip(generators, state["generators"], strict=True):
+        generator.bit_generator.state = bits
     return Parts(learner, source, terms, driver, decisions)
 
 

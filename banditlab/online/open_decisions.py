@@ -77,9 +77,9 @@ class OpenDecisions:
         other._tickets = {number: convert(ticket) for number, ticket in self._tickets.items()}
         return other
 
-    def table(self, width: int) -> Matrix:
-        """Return the tickets, one a row. Those from before an axis was added get zeros."""
-        return _table(list(self._tickets.values()), width)
+    def table(self, width: int, since: int = 1) -> Matrix:
+        """Return the tickets from an id on, one a row."""
+        return _table([t for number, t in self._tickets.items() if number >= since], width)
 
     def state(self, width: int) -> dict[str, object]:
         """Return plain data, in which equal tickets appear once."""
@@ -115,5 +115,6 @@ class OpenDecisions:
 
 
 def _table(tickets: list[bytes], width: int) -> Matrix:
+    """Return tickets as rows. Those from before an axis was added get zeros."""
     data = b"".join([ticket.ljust(8 * width, b"\0") for ticket in tickets])
     return np.frombuffer(data).reshape(len(tickets), width)

@@ -14,7 +14,7 @@ from banditlab.model.protocols import Learner
 from banditlab.model.values import Outcome, Setting
 from banditlab.online.current_plan import CurrentPlan
 from banditlab.online.fields import require
-from banditlab.online.open_decisions import Closed
+from banditlab.online.open_decisions import Closed, OpenDecisions
 from banditlab.online.saving import VERBATIM, as_json_holds
 from banditlab.online.scaled_set import ScaledSet
 from banditlab.online.terms import AgentTerms
@@ -83,12 +83,14 @@ class PlanDriver:
             "plan": self._current and self._current.state(),
         }
 
-    def restore(self, state: Mapping[str, Any]) -> None:
-        """Continue from a state."""
+    def restore(self, state: Mapping[str, Any], decisions: OpenDecisions) -> None:
+        """Continue from a state, with these decisions open."""
         call(self._learner, self._savable().restore, state["policy"][VERBATIM])
         if state["plan"] is not None:
-            self._current = CurrentPlan.restored(state["plan"])
-            require(self._current.plan.actions.shape[1] + 1 == self.ticket_width, "the plan")
+            self._current = current = CurrentPlan.restored(state["plan"])
+            count = len(self._inspector.keys_of(current.plan.actions))
+            rows = decisions.table(self.ticket_width, since=current.first_id)[:, 0]
+            require(((rows >= 0) & (rows < count)).all(), "an open decision's row")
 
     def _savable(self) -> SavesState:
         if not offers(self.policy, SavesState):

@@ -1,6 +1,7 @@
 """Saving, copying and loading, and the files of earlier versions."""
 
 import base64
+import contextlib
 import copy
 import hashlib
 import io
@@ -201,11 +202,8 @@ def _places(value):
 
 
 def _loads_or_is_refused(file):
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            assert isinstance(Agent.load(file), Agent)
-        except InputError as error:
-            assert str(error)
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
+        assert isinstance(Agent.load(file), Agent)
 
 
 @settings(max_examples=300)
