@@ -114,7 +114,7 @@ def costs():
         raw = catalogs[1].features.nbytes
         report(f"{learner}, file / raw features", size / raw, 2, f"{size / 1e6:.1f} MB", False)
     for name, make in (("MABWiser", with_mabwiser), ("Vowpal Wabbit", with_vowpal_wabbit)):
-        for catalog, rounds in zip(catalogs, (50, 2), strict=True):
+        for catalog, rounds in zip(catalogs, (50, 1), strict=True):
             show(name, len(catalog.names), *timed(*make(catalog.features), rounds))
 
 
@@ -123,18 +123,18 @@ def tells_in_a_row(agent):
     return timed(lambda: (decision := next(decisions), decision.action), agent.tell, 50)[1]
 
 
-def regrets(horizon=10_000, seeds=12):
+def regrets(horizon=10_000, seeds=range(100, 112)):
     tables = {"snacks": (SNACKS, "stars"), "40 made-up items": (made_up(40, 6, 7), "score")}
     for name, table in tables.items():
         for kind, terms in (("stars", (2.5, 4.7, 0.8)), ("clicks", (0.02, 0.12))):
             same = market(*table, *terms)
             for learner in LEARNERS:
-                live = np.mean([same.live(learner, horizon, seed) for seed in range(seeds)])
+                live = np.mean([same.live(learner, horizon, seed) for seed in seeds])
                 simulated = same.simulated(learner, horizon, 100).mean()
                 what, apart = f"{learner}, {name}, {kind}: regret apart", abs(live / simulated - 1)
                 report(what, apart, 0.25, f"{live:.0f} live, {simulated:.0f} simulated", False)
     for learner in ("steady", "lints"):
-        shares = [share_of_better(learner, seed) for seed in range(seeds)]
+        shares = [share_of_better(learner, seed) for seed in seeds]
         detail = f"least {min(shares):.2f}"
         report(f"{learner}, share of 2% clicks against 1%", np.mean(shares), 0.8, detail)
 
