@@ -54,6 +54,11 @@ class BreakdownResult(Displayed):
                 f"Unattacked, {wrong} of {len(clean.runs)} seeds already end on a wrong action, so "
                 "chance has a part in this price. Try a longer horizon."
             )
+        if found and self.setup.fit:
+            notes.append(
+                "The simulated learner knows the mean rating of all items. A live one must learn "
+                "that too, and can be cheaper to fool."
+            )
         if found != 0:
             notes.append(_SEARCHED if self.tried else _NAMED)
         if found and any(not t.broken for budget, t in self.trials.items() if budget > found):

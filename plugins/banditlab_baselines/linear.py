@@ -48,10 +48,9 @@ class _EveryRound:
     """What the learners that choose in every round share: all but their rule."""
 
     __slots__ = ()
-    max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
 
-    def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
-        arms = list_vertices(setting.decision_set, type(self).__name__.lower())
+    def _start_fixed(self, name: str, setting: Setting, rng: np.random.Generator) -> Policy:
+        arms = list_vertices(setting.decision_set, name)
         return EveryRound(arms, *self._rule(setting), rng, setting.horizon)
 
     def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
@@ -75,6 +74,10 @@ class LinUCB(_EveryRound):
     regularisation: float = field(default=1.0, validator=_REGULARISATION)
     delta: float = field(default=0.05, validator=probability)
     radius: float | None = field(default=None, validator=_RADIUS)
+    max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
+
+    def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
+        return self._start_fixed("linucb", setting, rng)
 
     def _rule(self, setting: Setting) -> tuple[float, Rule]:
         if self.radius is not None:
@@ -91,6 +94,10 @@ class LinTS(_EveryRound):
 
     regularisation: float = field(default=1.0, validator=_REGULARISATION)
     inflation: float = field(default=1.0, validator=between(1e-6, 1e6))
+    max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
+
+    def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
+        return self._start_fixed("lints", setting, rng)
 
     def _rule(self, setting: Setting) -> tuple[float, Rule]:
         noise = max(float(setting.noise_scale), _LEAST_NOISE)
@@ -110,6 +117,10 @@ class CWOFUL(_EveryRound):
     delta: float = field(default=0.05, validator=probability)
     radius: float | None = field(default=None, validator=_RADIUS)
     alpha: float | None = field(default=None, validator=between(1e-12, 1e12))
+    max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
+
+    def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
+        return self._start_fixed("cwoful", setting, rng)
 
     def _rule(self, setting: Setting) -> tuple[float, Rule]:
         dim, noise = setting.decision_set.dim, setting.noise_scale

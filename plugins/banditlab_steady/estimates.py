@@ -112,7 +112,7 @@ class Estimates:
 
     def _is_disputed(self, standing: Standing) -> bool:
         """Tell whether the timed estimate or the last plan contradicts the pooled one."""
-        low = standing.timed < least_timed(standing.pooled)
+        low = standing.timed < least_timed(standing.pooled, self.noise)
         if np.count_nonzero(low):
             margin = doubt(len(self.pooled)) * self.noise
             sure = standing.pooled**2 > margin**2 * standing.variances

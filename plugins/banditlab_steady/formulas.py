@@ -14,7 +14,6 @@ EFFORT = 4.0
 """c/σ²."""
 LEAST_PRECISION = 5.0
 """What any gap gains while the run grows by the factor e, however little noise there is."""
-WIDEST_GAP = 0.5
 INSURANCE = 1.5
 LEAST_NOISE = 1e-3
 _RANGE = 1e12  # of precisions that one matrix of doubles can hold
@@ -25,13 +24,21 @@ def plan_length(rounds: int, dim: int) -> int:
     return max(2 * dim, math.ceil(GROWTH * rounds))
 
 
+def widest_gap(noise: float) -> float:
+    """Return w = max(½, σ/6). A wider gap is measured as if it were w, which makes it dear to fake.
+
+    Under much noise, as on clicks, that would cost far more plays than it is worth at ½.
+    """
+    return max(0.5, noise / 6)
+
+
 def working_gaps(pooled: Vector, timed: Vector, noise: float, dim: int, rounds: int) -> Vector:
     """Return g, the size at which each gap is measured: the smaller of its two estimates.
 
     The timed estimate is the noisier, so it counts for a quarter more, and cannot take g below
-    a quarter of the pooled one. No gap counts as more than ½, or as less than √(c·d/t).
+    a quarter of the pooled one. No gap counts as more than w, or as less than √(c·d/t).
     """
-    gaps = np.minimum(np.minimum(pooled, WIDEST_GAP), np.maximum(1.25 * timed, pooled / 4))
+    gaps = np.minimum(np.minimum(pooled, widest_gap(noise)), np.maximum(1.25 * timed, pooled / 4))
     return np.maximum(gaps, noise * math.sqrt(max(EFFORT * dim / rounds, 1 / _RANGE)))
 
 
@@ -46,12 +53,12 @@ def uninsured(pooled: Vector, gaps: Vector, variances: Vector, budget: float) ->
     return np.maximum(due - 1 / np.maximum(variances, 1e-300), 0.0)
 
 
-def least_timed(pooled: Vector) -> Vector:
-    """Return the least timed gap that agrees with a pooled one: 0.6·max(0, Δ − 0.3).
+def least_timed(pooled: Vector, noise: float) -> Vector:
+    """Return the least timed gap that agrees with a pooled one: 0.6·max(0, Δ − 0.6·w).
 
     A large gap is measured finely for its size, so it can be disputed well before it changes sign.
     """
-    return 0.6 * np.maximum(pooled - 0.3, 0.0)
+    return 0.6 * np.maximum(pooled - 0.6 * widest_gap(noise), 0.0)
 
 
 def doubt(dim: int) -> float:

@@ -19,7 +19,7 @@ from banditlab_steady import probing
 from banditlab_steady.algorithm import Algorithm
 from banditlab_steady.candidates import Candidates, FromOracle
 from banditlab_steady.estimates import Estimates
-from banditlab_steady.formulas import LEAST_NOISE, WIDEST_GAP, inverse, plan_length, squared_norms
+from banditlab_steady.formulas import LEAST_NOISE, inverse, plan_length, squared_norms
 from banditlab_steady.live_plan import LivePlan, like
 from banditlab_steady.sums import Sums
 
@@ -133,15 +133,10 @@ class LiveSteady:
         self._earlier.restore(state["earlier"])
         self._behind_until, self._trusted = int(state["behind_until"]), int(state["trusted"])
 
-    def _units(self) -> tuple[float, float, float]:
-        """Return the reward that counts as 1, and the noise and the budget in that unit."""
+    def _units(self) -> tuple[float, float]:
+        """Return the reward that counts as 1, and the noise in that unit."""
         setting = self._setting
-        # The one gap between two items is 2‖θ‖. Held to the widest that the rule allows, it would
-        # be measured many times better than it needs to be.
-        is_pair = isinstance(setting.choices, np.ndarray) and setting.choices.shape == (2, 1)
-        stretch = max(2 / WIDEST_GAP, 1.0) if is_pair else 1.0
-        unit = setting.signal * stretch
-        return unit, max(setting.noise / unit, LEAST_NOISE), self._budget / stretch
+        return setting.signal, max(setting.noise / setting.signal, LEAST_NOISE)
 
     def _candidates(self) -> Candidates:
         choices, frame = self._setting.choices, self._setting.frame

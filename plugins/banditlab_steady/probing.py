@@ -5,6 +5,7 @@ round looks for the gap that those and this plan's probes measure worst, for its
 at random until it has its due.
 """
 
+from banditlab_steady.formulas import widest_gap
 from typing import NamedTuple
 
 import numpy as np
@@ -81,4 +82,4 @@ def play(plan: Probing, points: Matrix, rng: np.random.Generator, feedback: Feed
     return turn
 
 
-HELPERS = choose, learn, working_gaps, precision_due, uninsured, *PAIRS
+HELPERS = choose, learn, widest_gap, working_gaps, precision_due, uninsured, *PAIRS

@@ -1,3 +1,4 @@
+from banditlab.experiments.experiment import Experiment
 import subprocess
 import sys
 import time
@@ -204,3 +205,11 @@ for limit, enters in ((first, True), (second, True), (first, False), (second, Fa
     print(max(pool["num_threads"] for pool in threadpool_info()))
 """
     assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"1"] * 3 + [b"2"]
+
+
+def test_workers_that_an_error_left_busy_do_not_answer_for_the_next_runs():
+    with Experiment("cube", {"jobs": 2, "seeds": 4, "horizon": 1e12}) as experiment:
+        with pytest.raises(InputError, match="at most 1e9"):
+            experiment.play(experiment.scenario("linucb", None))
+        (trial,) = experiment.play(experiment.scenario("sbe", None))
+    assert trial.runs == run("cube", "sbe", seeds=4, horizon=1e12).runs

@@ -78,6 +78,7 @@ class Runner:
             self._workers = Processes(jobs)
         self._done = self._total = 0
         self._timed, self._elapsed = -1, 0.0
+        self._away: dict[int, tuple[list[Task], bool]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -130,7 +131,9 @@ class Runner:
             return
         queue: deque[Task] = deque()
         suspects: deque[Task] = deque()  # held by a worker that died, and so to be played alone
-        away: dict[int, tuple[list[Task], bool]] = {}
+        away = self._away
+        while away:  # left over from a call that an error cut short
+            del away[workers.collect()[0]]
         tickets = itertools.count()
         finished = None
         while True:
