@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from banditlab.arrays import Counts, Matrix, Vector, read_only
-from banditlab.capabilities import LivePolicy, LiveSetting, PlaysLive
+from banditlab.capabilities import LivePolicy, LiveSetting, PlaysLive, offers
 from banditlab.errors import InputError
 from banditlab.geometry import Frame
 from banditlab.geometry.queries import listing
@@ -30,10 +30,12 @@ _NUMBERS_A_PART = 2**22
 
 def plays_live(learner: object) -> bool:
     """Tell whether a learner has a live policy, and not just one that a new `start` overrules."""
-    for kind in type(learner).__mro__:
-        if "start_live" in vars(kind) or "start" in vars(kind):
-            return callable(vars(kind).get("start_live"))
-    return False
+    kinds = type(learner).__mro__
+    plain, live = (
+        next((k for k in kinds if n in vars(k)), object) for n in ("start", "start_live")
+    )
+    agree = plain.__module__ == live.__module__ or kinds.index(live) < kinds.index(plain)
+    return agree and offers(learner, PlaysLive)
 
 
 def choices_of(decision_set: DecisionSet) -> Items | DecisionSet:

@@ -32,10 +32,10 @@ class LiveSteady:
     """Its estimates are in the simulator's units, and are converted when those are revised."""
 
     def __init__(self, setting: LiveSetting, budget: float, rng: np.random.Generator) -> None:
-        self._setting, self._budget, self._rng, dim = setting, budget, rng, setting.frame.dim
-        self._unit, noise, insured = self._units()
+        self._setting, self._rng, dim = setting, rng, setting.frame.dim
+        self._unit, noise = self._units()
         self._known = Estimates(dim, noise, budget > 0, rng)
-        self._algorithm = Algorithm(self._candidates(), self._known, insured, rng)
+        self._algorithm = Algorithm(self._candidates(), self._known, budget, rng)
         self._plan = LivePlan(self._known, np.zeros((dim + 1, dim + 1)))
         self._earlier = Sums(dim)
         """The last plan's answers, which still tell the baseline."""
@@ -105,7 +105,7 @@ class LiveSteady:
         pool = self._algorithm.candidates
         kept = ("weights", "metric", *(("actions",) if isinstance(pool, FromOracle) else ()))
         return {
-            "units": [self._unit, self._known.noise, self._algorithm.budget],
+            "units": [self._unit, self._known.noise],
             "estimates": self._known.state(),
             "candidates": {name: getattr(pool, name) for name in kept},
             "probes": self._algorithm.probes,
@@ -117,7 +117,7 @@ class LiveSteady:
 
     def restore(self, state: Mapping[str, Any]) -> None:
         known, pool = self._known, self._algorithm.candidates
-        self._unit, noise, self._algorithm.budget = like(np.ones(3), state["units"]).tolist()
+        self._unit, noise = like(np.ones(2), state["units"]).tolist()
         known.convert(self._setting.frame.dim, noise, 1.0)
         known.restore({n: like(v, state["estimates"][n]) for n, v in known.state().items()})
         saved, width = state["candidates"], pool.actions.shape[1]
@@ -166,7 +166,7 @@ class LiveSteady:
                 self._trusted -= 1
             self._algorithm.probes = min(self._algorithm.probes, known.rounds)
             self._earlier = answers
-        unit, noise, self._algorithm.budget = self._units()
+        unit, noise = self._units()
         known.convert(self._setting.frame.dim, noise, self._unit / unit)
         self._unit, self._plan = unit, LivePlan(known, self._plan.free)
 

@@ -5,7 +5,6 @@ round looks for the gap that those and this plan's probes measure worst, for its
 at random until it has its due.
 """
 
-from banditlab_steady.formulas import widest_gap
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,13 @@ import numpy as np
 from banditlab.arrays import Matrix, Vector
 from banditlab.capabilities import Feedback, goes_on, pull
 from banditlab_steady.algebra import PAIRS, add_square, distances, lift, products
-from banditlab_steady.formulas import LEAST_PRECISION, precision_due, uninsured, working_gaps
+from banditlab_steady.formulas import (
+    LEAST_PRECISION,
+    precision_due,
+    uninsured,
+    widest_gap,
+    working_gaps,
+)
 
 
 class Probing(NamedTuple):

@@ -1,4 +1,3 @@
-from banditlab.experiments.experiment import Experiment
 import subprocess
 import sys
 import time
@@ -20,6 +19,7 @@ from banditlab import (
     simulate,
 )
 from banditlab.capabilities import Claim
+from banditlab.experiments.experiment import Experiment
 from banditlab.experiments.intervals import interval_of
 from banditlab.experiments.parallel import runner
 from banditlab.problems import Cube
