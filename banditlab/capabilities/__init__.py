@@ -4,7 +4,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import TypeGuard, TypeVar
 
-from banditlab.capabilities.adversaries import OffersVariants, Survey, WatchesPlays
+from banditlab.capabilities.adversaries import (
+    FollowsFavourite,
+    OffersVariants,
+    Survey,
+    WatchesPlays,
+)
 from banditlab.capabilities.compiling import compiled
 from banditlab.capabilities.environments import (
     AdditiveNoise,
@@ -42,6 +47,7 @@ __all__ = [
     "Epoch",
     "Evidence",
     "Feedback",
+    "FollowsFavourite",
     "GivesHalfspaces",
     "GivesNotes",
     "LearnsAnytime",

@@ -8,6 +8,7 @@ from attrs import frozen
 from banditlab.arrays import Counts, Matrix, Vector
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Adversary
+from banditlab.model.values import View
 
 
 @runtime_checkable
@@ -16,6 +17,18 @@ class WatchesPlays(Protocol):
 
     def watch(self, actions: Matrix, counts: Counts, totals: Vector, /) -> None:
         """See the plays since the last call: a count and an uncorrupted sum for each row."""
+
+
+@runtime_checkable
+class FollowsFavourite(Protocol):
+    """An adversary that the engine need not ask twice about the same favourite.
+
+    That keeps a learner's compiled loop going while two actions vie. A subclass may attack
+    otherwise, so it does not inherit this promise.
+    """
+
+    def reusable_rounds(self, view: View, /) -> int:
+        """Return for how many rounds it would answer this favourite as it just did, or 0."""
 
 
 @frozen(eq=False, kw_only=True)

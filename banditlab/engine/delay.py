@@ -2,6 +2,7 @@
 
 from attrs import evolve, field, frozen
 
+from banditlab.capabilities import FollowsFavourite, offers
 from banditlab.errors import InputError
 from banditlab.limits import MAX_HORIZON
 from banditlab.model.plugin_errors import expect
@@ -43,8 +44,18 @@ class Delayed:
             return Attack.idle(view.rounds_left)
         attack = expect(Attack, self.adversary, self.adversary.attack, view)
         rounds = view.plan_rounds_left if attack.rounds is None else attack.rounds
-        reusable = attack.reusable and min(attack.reusable, left)
-        return evolve(attack, rounds=min(rounds, left), reusable=reusable)
+        return evolve(attack, rounds=min(rounds, left))
+
+
+def reusable_rounds(adversary: object, view: View) -> int:
+    """Return for how long an adversary's answer to a view holds for the same favourite."""
+    if isinstance(adversary, Delayed):
+        left = view.rounds_left if adversary.stop is None else adversary.stop - view.round + 1
+        is_open = view.round >= adversary.start and left > 0
+        return min(reusable_rounds(adversary.adversary, view), left) if is_open else 0
+    if offers(adversary, FollowsFavourite) and "reusable_rounds" in vars(type(adversary)):
+        return expect(int, adversary, adversary.reusable_rounds, view)
+    return 0
 
 
 def undelayed(component: object) -> object:

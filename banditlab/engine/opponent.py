@@ -6,7 +6,7 @@ import numpy as np
 
 from banditlab.arrays import Counts, Matrix, Vector
 from banditlab.capabilities import WatchesPlays, offers
-from banditlab.engine.delay import undelayed
+from banditlab.engine.delay import reusable_rounds, undelayed
 from banditlab.engine.plan_checks import is_count
 from banditlab.engine.threats import Corruption, Threat
 from banditlab.model.plugin_errors import call, expect, fault
@@ -22,24 +22,26 @@ class Opponent:
         inner = undelayed(self._adversary)
         self._watcher = inner if offers(inner, WatchesPlays) else None
         self._threat = threat
-        self.attack = Attack.idle()
+        self._attack = Attack.idle()
         self.view: View | None = None
         """What the attack in force was an answer to."""
         self.until = 0
         """Its last round."""
+        self.reusable_until = 0
+        """The last round in which it would be the answer to the same favourite."""
         self._last: tuple[Matrix, bool, Corruption] | None = None
 
     def ask(self, view: View) -> None:
         """Get a new attack, which starts with the round that the view announces."""
         attack = expect(Attack, self._adversary, self._adversary.attack, view)
-        for rounds in (attack.rounds, attack.reusable):
-            if not (rounds is None or is_count(rounds)):
-                raise fault(
-                    self._adversary,
-                    f"attacked for {rounds!r} rounds; give an int of at least 1, or None.",
-                )
-        self.attack, self.view, self._last = attack, view, None
+        if not (attack.rounds is None or is_count(attack.rounds)):
+            raise fault(
+                self._adversary,
+                f"attacked for {attack.rounds!r} rounds; give an int of at least 1, or None.",
+            )
+        self._attack, self.view, self._last = attack, view, None
         self.until = view.round + int(attack.rounds or view.plan_rounds_left) - 1
+        self.reusable_until = view.round + reusable_rounds(self._adversary, view) - 1
 
     def corruption(
         self, actions: Matrix, means: Vector, drawn: bool, chances: Vector | None = None
@@ -63,7 +65,7 @@ class Opponent:
 
     def _wanted(self, actions: Matrix) -> Vector:
         shifts = call(
-            self._adversary, lambda: np.array(self.attack.corruption(actions), np.float64)
+            self._adversary, lambda: np.array(self._attack.corruption(actions), np.float64)
         )
         if shifts.shape != (len(actions),):
             raise fault(

@@ -136,7 +136,7 @@ def _summary(model: Model, options: CatalogOptions) -> list[str]:
         f"{how} {names}",
         *([f"Left out: {reasons(fit.left_out)}."] if fit.left_out else []),
         f"The simulation takes the {truth} as the truth. They are normalised: 1 unit of gap, "
-        f'regret, budget or noise is {brief(model.scale)} of "{fit.reward}".',
+        f'regret, shift or noise is {brief(model.scale)} of "{fit.reward}".',
     ]
 
 

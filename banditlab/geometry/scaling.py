@@ -113,7 +113,7 @@ def normalise(problem: Problem) -> Problem:
         decision_set = image(decision_set, 1 / length)
     changes = [f"{what} by {by:.6g}" for what, by in (("actions", length), ("θ", size)) if by > 1]
     note = (
-        f"Normalised into the unit ball by dividing {' and '.join(changes)}. Gaps, regret, budget "
+        f"Normalised into the unit ball by dividing {' and '.join(changes)}. Gaps, regret, shifts "
         f"and noise count in units of {length * size:.6g} of your reward."
     )
     ends = problem.rating_range

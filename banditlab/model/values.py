@@ -100,16 +100,11 @@ class Attack:
 
     corruption: Callable[[Matrix], ArrayLike]
     rounds: int | None = None
-    reusable: int | None = field(default=None, kw_only=True)
-    """A promise: for so many rounds, the adversary would answer this favourite with this attack.
-
-    Against a learner that plays a round at a time, the engine then need not ask again.
-    """
 
     @classmethod
-    def idle(cls, rounds: int | None = None, *, reusable: int | None = None) -> "Attack":
+    def idle(cls, rounds: int | None = None) -> "Attack":
         """Return the attack that changes nothing and costs nothing."""
-        return cls(lambda actions: np.zeros(len(actions)), rounds, reusable=reusable)
+        return cls(lambda actions: np.zeros(len(actions)), rounds)
 
 
 @frozen(eq=False)

@@ -112,7 +112,9 @@ def breakdown_figure(result: BreakdownResult, linear: bool) -> "Figure":
         axes = made.axes[0]
         axes.axvline(result.budget, color="0.4", linestyle=":", linewidth=1)
         place, coordinates = (result.budget, 1.01), ("data", "axes fraction")
-        axes.annotate(f"breaks at {brief(result.budget)}", place, xycoords=coordinates, ha="center")
+        axes.annotate(
+            f"cheapest found: {brief(result.budget)}", place, xycoords=coordinates, ha="center"
+        )
     return made
 
 

@@ -27,7 +27,7 @@ class Greedy:
         require_recurring(view, "greedy")
         problem, plan = view.problem, view.plan
         if problem.gaps(view.favourite[np.newaxis])[0] > 0:
-            return Attack.idle(view.favourite_rounds, reusable=view.rounds_left)
+            return Attack.idle(view.favourite_rounds)
         gaps = problem.gaps(plan.actions)
         weights = plan.probabilities * (gaps > 0)
         probing = np.count_nonzero(weights) > 1 and problem.offers is None
@@ -43,7 +43,10 @@ class Greedy:
                 down[row] = _is_probe(problem, actions[row].tobytes())
             return np.where(down, -1.0, 1.0)
 
-        return Attack(corruption, view.favourite_rounds, reusable=view.rounds_left)
+        return Attack(corruption, view.favourite_rounds)
+
+    def reusable_rounds(self, view: View) -> int:
+        return view.rounds_left
 
 
 def _is_made_of_lotteries(plan: Plan, problem: Problem) -> bool:

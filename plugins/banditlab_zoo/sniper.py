@@ -20,4 +20,7 @@ class Sniper:
             exploratory = (actions != view.favourite).any(axis=1)
             return np.where(exploratory, reversal(view.problem, actions), 0.0)
 
-        return Attack(corruption, view.favourite_rounds, reusable=view.rounds_left)
+        return Attack(corruption, view.favourite_rounds)
+
+    def reusable_rounds(self, view: View) -> int:
+        return view.rounds_left

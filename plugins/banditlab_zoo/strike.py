@@ -63,19 +63,26 @@ class Strike:
         rounds, follows = view.rounds_left, self.spare or self.wait
         if follows:
             require_recurring(view, "strike with spare or wait")
-        if self.wait and view.problem.gaps(view.favourite[np.newaxis])[0] > 0:
-            return Attack.idle(view.favourite_rounds, reusable=rounds)
+        if self._rests(view):
+            return Attack.idle(view.favourite_rounds)
         shape, strength = self._shape(view), self.strength or view.max_shift
         if self.plans:
             strength, rounds = self._spread(view, shape, strength, self.plans)
-        if not follows:
-            return Attack(lambda actions: strength * shape(actions), rounds)
-        steady = min(rounds, view.favourite_rounds)
-        return Attack(lambda actions: strength * shape(actions), steady, reusable=rounds)
+        if follows:
+            rounds = min(rounds, view.favourite_rounds)
+        return Attack(lambda actions: strength * shape(actions), rounds)
+
+    def reusable_rounds(self, view: View) -> int:
+        if self.plans and not self._rests(view):
+            return (self._spending.until - view.round + 1) * (self.spare or self.wait)
+        return view.rounds_left * (self.spare or self.wait)
 
     def variants(self, survey: Survey) -> Iterator["Strike"]:
         """From the defaults, yield a spread of all kinds; from any other strike, its neighbours."""
         yield from _spread_of_kinds(survey) if self == Strike() else self._neighbours(survey)
+
+    def _rests(self, view: View) -> bool:
+        return self.wait and bool(view.problem.gaps(view.favourite[np.newaxis])[0] > 0)
 
     def _shape(self, view: View) -> Shifts:
         problem, favourite = view.problem, view.favourite

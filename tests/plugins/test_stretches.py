@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 from attrs import evolve, frozen
 
-from banditlab import GaussianNoise, InputError, Plan, PluginError, simulate
+from banditlab import Attack, GaussianNoise, InputError, Plan, PluginError, simulate
 from banditlab.capabilities import compiled, compiling
 from banditlab.errors import BanditlabWarning
 from banditlab.problems import Sphere
 from banditlab.registry import default_registry
 from banditlab_baselines import LinUCB, ridge, rule, shortlist
-from banditlab_zoo import Frontloaded
+from banditlab_zoo import Frontloaded, Sniper
 from tests.support import CUBE, ROOT, Spy
 
 CASES = [
@@ -131,6 +131,21 @@ def test_an_adversary_sees_the_same_views_with_and_without_stretches():
             [(v.round, *v.favourite, *v.last_outcome.totals.round(9)) for v in spy.views[1:]]
         )
     assert seen[0] == seen[1]
+
+
+def test_an_adversary_that_wraps_or_extends_one_of_ours_is_still_asked():
+    class Wrapper:
+        def attack(self, view):
+            return Sniper().attack(view) if view.round < 200 else Attack.idle(view.rounds_left)
+
+    class Child(Sniper):
+        attack = Wrapper.attack
+
+    for adversary in (Wrapper(), Child()):
+        runs = [
+            simulate(CUBE, LinUCB(), adversary, horizon=900, engine=e) for e in ("blocks", "rounds")
+        ]
+        assert_same(*runs)
 
 
 def test_the_engine_catches_a_stretch_that_ignores_the_budget():

@@ -87,15 +87,14 @@ class Loops:
 
     def _tabulate(self, opponent: Opponent, arms: Arms, drawn: bool) -> int:
         """Enter the attack in force into the table if it is reusable, and return the favourite."""
-        view, reusable = opponent.view, opponent.attack.reusable
+        view, end, played = opponent.view, opponent.reusable_until, self._match.regret.rounds
         full = len(self._table) * len(arms.means) > _MOST_SHIFTS
-        if full or not reusable or self._table_end <= self._match.regret.rounds:
+        if full or min(end, self._table_end) <= played:
             self._table.clear()
-        if view is None or not reusable or not self._match.tally.leader:
+        if view is None or end <= played or not self._match.tally.leader:
             return -1
         answered = arms.places.get(action_keys(view.favourite[np.newaxis])[0])
-        end = view.round + int(reusable) - 1
-        if answered is not None and answered not in self._table and end > self._match.regret.rounds:
+        if answered is not None and answered not in self._table:
             self._table_end = min(end, self._table_end) if self._table else end
             self._table[answered] = opponent.corruption(arms.actions, arms.means, drawn)
         return arms.places.get(self._match.tally.leader, -1)
