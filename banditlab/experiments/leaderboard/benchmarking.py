@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
@@ -39,25 +40,31 @@ class BenchmarkResult(Displayed):
         return f"BenchmarkResult(ranking={self.ranking})"
 
     @property
-    def worst(self) -> dict[str, dict[str, float]]:
-        """For each event, each entrant's regret under the worst threat, best first."""
-        found: dict[str, dict[str, float]] = {}
+    def places(self) -> dict[str, dict[str, float]]:
+        """Each learner's mean place over the events, unattacked and under each threat.
+
+        In an event that it cannot enter, it comes after all who can.
+        """
+        contests: dict[tuple[str, str], dict[str, float]] = {}
         for each in self.standings:
-            entrants = found.setdefault(each.event, {})
-            if each.regret:
-                entrants[each.learner] = max(each.regret.mean, entrants.get(each.learner, 0))
-        return {e: dict(sorted(row.items(), key=lambda pair: pair[1])) for e, row in found.items()}
+            for column, regret in (("unattacked", each.unattacked), (each.threat, each.regret)):
+                entrants = contests.setdefault((column, each.event), {})
+                entrants[each.learner] = regret.mean if regret else math.inf
+        places: dict[str, dict[str, list[int]]] = {}
+        for (column, _), entrants in contests.items():
+            for learner, own in entrants.items():
+                place = 1 + sum(other < own for other in entrants.values())
+                places.setdefault(learner, {}).setdefault(column, []).append(place)
+        return {name: {c: fmean(found) for c, found in row.items()} for name, row in places.items()}
 
     @property
     def ranking(self) -> tuple[str, ...]:
-        """The learners by their mean place. In an event that one cannot enter, it comes last."""
-        learners = list(dict.fromkeys(each.learner for each in self.standings))
-        orders = [list(entrants) for entrants in self.worst.values()]
-
-        def place(name: str) -> float:
-            return fmean(order.index(name) if name in order else len(order) for order in orders)
-
-        return tuple(sorted(learners, key=place))
+        """The learners, by their mean place under the threats."""
+        attacked = {
+            learner: fmean(place for column, place in row.items() if column != "unattacked")
+            for learner, row in self.places.items()
+        }
+        return tuple(sorted(attacked, key=attacked.__getitem__))
 
     @property
     def notes(self) -> tuple[str, ...]:

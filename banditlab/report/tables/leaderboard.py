@@ -1,6 +1,6 @@
 """The report of benchmark."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from banditlab.experiments import BenchmarkResult, Standing
 from banditlab.experiments.leaderboard import suite
@@ -8,24 +8,21 @@ from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Sectio
 from banditlab.report.tables.phrases import notes
 from banditlab.text import brief
 
-_ABSENT = "cannot enter"
+_ABSENT = "no entry"
+_COLUMNS = ("unattacked", *suite.THREATS)
 
 
 def benchmark_report(result: BenchmarkResult, width: int) -> Iterator[Section]:
     """Yield the places, and then each event's figures and the attacks behind them."""
-    worst, events = result.worst, suite.events()
-    yield Heading(f"Places by the worst attack found, on version {suite.VERSION} of the suite")
-    places = {event: {n: p for p, n in enumerate(order, 1)} for event, order in worst.items()}
-    rows = [
-        [_name(name, result), *(_place(places[event].get(name)) for event in worst)]
-        for name in result.ranking
-    ]
-    yield Grid(["learner", *worst], rows)
-    for event, entrants in worst.items():
-        contests: dict[str, list[Standing]] = {name: [] for name in entrants}
-        for each in result.standings:
-            if each.event == event:
-                contests.setdefault(each.learner, []).append(each)
+    places, events, ranking = result.places, suite.events(), result.ranking
+    yield Heading(f"Mean place over the {len(events)} events of suite {suite.VERSION}")
+    rows = {name: [places[name].get(column) for column in _COLUMNS] for name in ranking}
+    yield _grid(rows, result, lambda name: _ABSENT)
+    for event in events:
+        contests = {
+            name: [s for s in result.standings if (s.learner, s.event) == (name, event)]
+            for name in ranking
+        }
         terms = f"T = {brief(events[event].horizon)}, C = {brief(suite.BUDGET)}"
         yield Heading(f"Mean regret on {events[event].description}, {terms}")
         yield _figures(contests, result)
@@ -52,29 +49,32 @@ def _name(name: str, result: BenchmarkResult) -> str:
     return f"{name} (given)" if name in result.given else name
 
 
-def _place(place: int | None) -> Cell:
-    return "-" if place is None else Marked("1", "best") if place == 1 else str(place)
-
-
 def _figures(contests: dict[str, list[Standing]], result: BenchmarkResult) -> Grid:
     regrets = {
         name: [
             each.mean if each else None for each in (row[0].unattacked, *(s.regret for s in row))
         ]
-        for name, row in contests.items()
+        for name, row in sorted(contests.items(), key=lambda pair: pair[1][0].regret is None)
     }
-    columns = zip(*regrets.values(), strict=True)
-    least = [min((r for r in column if r is not None), default=None) for column in columns]
+    crashed = {name for name, row in contests.items() if any(each.crashed for each in row)}
+    return _grid(regrets, result, lambda name: "crashed" if name in crashed else _ABSENT)
+
+
+def _grid(
+    figures: dict[str, list[float | None]], result: BenchmarkResult, absent: Callable[[str], str]
+) -> Grid:
+    """Return a row for each learner, with the least of each column marked."""
+    columns = zip(*figures.values(), strict=True)
+    least = [min((each for each in column if each is not None), default=None) for column in columns]
     rows: list[list[Cell]] = []
-    for name, row in regrets.items():
-        absent = "crashed" if any(each.crashed for each in contests[name]) else _ABSENT
+    for name, row in figures.items():
         cells = [
-            absent
-            if regret is None
-            else Marked(brief(regret), "best")
-            if regret == best
-            else brief(regret)
-            for regret, best in zip(row, least, strict=True)
+            absent(name)
+            if each is None
+            else Marked(brief(each), "best")
+            if each == best
+            else brief(each)
+            for each, best in zip(row, least, strict=True)
         ]
         rows.append([_name(name, result), *cells])
-    return Grid(["learner", "unattacked", *suite.THREATS], rows)
+    return Grid(["learner", *_COLUMNS], rows)
