@@ -41,7 +41,7 @@ class Algorithm:
         end = known.rounds + rounds
 
         gaps = working_gaps(standing.pooled, standing.timed, known.noise, dim, end)
-        rates = np.maximum(precision_due(gaps, known.noise), LEAST_PRECISION) / end
+        rates = np.maximum(precision_due(gaps, known.noise), LEAST_PRECISION) * (known.audit / end)
         if self.budget:
             rates += uninsured(standing.pooled, gaps, standing.variances, self.budget) / rounds
         scaled = standing.leads * np.sqrt(rates)[:, np.newaxis]

@@ -1,5 +1,6 @@
 """The two estimates of θ, and what is done when they disagree."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ from banditlab.arrays import Matrix, Vector
 from banditlab_steady.formulas import doubt, inverse, least_timed, patience, squared_norms, surprise
 
 _PRIOR = 0.3  # in plays without noise: next to nothing, but it keeps every matrix regular
-_SETBACK = 8
+_AUDIT_GROWTH = 6.0
 _WARM_UP = 8  # rounds for each dimension
 
 
@@ -35,14 +36,17 @@ class Estimates:
     wrong action, it must fool both. Each plan has an intercept of its own.
     """
 
-    def __init__(self, dim: int, noise: float, insured: bool, rng: np.random.Generator) -> None:
-        self.noise, self._insured, self._rng = noise, insured, rng
+    def __init__(self, dim: int, noise: float, budget: float, rng: np.random.Generator) -> None:
+        self.noise, self._budget, self._rng = noise, budget, rng
         self.prior: Matrix = np.eye(dim) * (_PRIOR * noise * noise)
-        self.restarts = 0
+        self.disputes = self.restarts = 0
         self._forget()
 
     def _forget(self) -> None:
         self.rounds = 0
+        self.audit = 1.0
+        """How many times as finely as usual the next plan measures. Above 1 it is an audit."""
+        self._evidence, self._heard = 0.0, False
         # A prior mean of almost 0 leaves the first leader to chance, not to the actions' order.
         self._pool(self.prior, self.prior @ self._rng.standard_normal(len(self.prior)) * 1e-9)
         self.timed: Vector = self.pooled
@@ -51,7 +55,7 @@ class Estimates:
 
     def add(self, rounds: int, gram: Matrix, moment: Vector, expected: Matrix) -> None:
         """Learn from a plan: Σ(x − x̄)(x − x̄)ᵀ, Σ(x − x̄)·reward, and the mean of the first."""
-        self.rounds += rounds
+        self.rounds, self._heard = self.rounds + rounds, True
         # Dividing by the expected plays alone would let a rare probe overshoot and run away.
         self._latest_spread = spread = inverse((gram + expected) / 2 + self.prior)
         self.latest = self.pooled + spread.dot(moment - gram.dot(self.pooled))
@@ -65,23 +69,22 @@ class Estimates:
     def standing(self, points: Matrix) -> Standing:
         """Rank some actions, after settling any dispute about which of them is best."""
         standing = self._rank(points)
-        if not self._is_disputed(standing):
+        if self.audit > 1:
+            self._judge_audit(standing)
+        elif not self._is_disputed(standing):
             return standing
-        wait = patience(self.restarts)
-        if self._insured:  # the pooled plays are what was paid for
-            self.timed, self.rounds = (
-                self.pooled,
-                int(min(self.rounds, max(self.rounds / _SETBACK, wait))),
-            )
-        elif self.rounds >= wait:
-            self._forget()
-        else:  # restarts come too thick and fast, so only the clock is believed
-            gram = inverse(self._latest_spread)
-            self._pool(gram, gram @ self.timed)
-            self.restarts -= 1
-        self.restarts += 1
-        self.latest = self.pooled
+        else:
+            self.disputes += 1
+            if self._budget:  # the pooled plays were paid for, and are not given up on a suspicion
+                self.audit, self._evidence, self._heard = _AUDIT_GROWTH, 0.0, False
+            else:
+                self._restart()
         return self._rank(points)
+
+    @property
+    def probing_noise(self) -> float:
+        """The noise to plan for."""
+        return self.noise * math.sqrt(self.audit)
 
     def convert(self, dim: int, noise: float, factor: float) -> None:
         """Multiply all past rewards by a factor, take a new noise, and add axes up to `dim`."""
@@ -118,26 +121,68 @@ class Estimates:
             sure = standing.pooled**2 > margin**2 * standing.variances
             if (sure & low).any():
                 return True
-        lead = standing.leads[standing.leads.dot(self.latest).argmin()]
-        gap = float(lead.dot(self.latest))
-        if gap >= 0:
-            return False
-        error = self.noise * abs(float(lead @ self._latest_spread @ lead)) ** 0.5
-        return bool(gap < -surprise(self.rounds + 1) * error)
+        return self._rival(standing)[0] < -surprise(self.rounds + 1) * self.noise
+
+    def _rival(self, standing: Standing) -> tuple[float, float, float]:
+        """Return the gap of the last plan's best action by that plan alone, if it is no leader.
+
+        Also return how far that is below its pooled gap, and the unit of both, which is the
+        gap's standard error at σ = 1.
+        """
+        gaps = standing.leads.dot(self.latest)
+        if gaps[row := gaps.argmin()] >= 0:
+            return 0.0, 0.0, 1.0
+        lead = standing.leads[row]
+        unit = math.sqrt(abs(lead @ self._latest_spread @ lead)) or 1.0
+        return float(gaps[row]) / unit, float(standing.pooled[row] - gaps[row]) / unit, unit
+
+    def _judge_audit(self, standing: Standing) -> None:
+        """Drop the dispute, audit harder, or restart if the insured budget cannot explain it."""
+        if not self._heard:
+            return
+        _, shortfall, unit = self._rival(standing)
+        self._evidence += shortfall / unit  # the corruption that it would take to fake this plan
+        self.audit, self._heard = self.audit * _AUDIT_GROWTH, False
+        if shortfall < doubt(len(self.pooled)) * self.noise:
+            self.audit, self.timed, self.latest = 1.0, self.pooled, self.pooled
+        elif self._evidence > 2 * self._budget:
+            self._restart()
+
+    def _restart(self) -> None:
+        if self.rounds >= patience(self.restarts):
+            self.restarts += 1
+            self._forget()
+        else:  # restarts come too thick and fast, so only the clock is believed
+            gram = inverse(self._latest_spread)
+            self._pool(gram, gram @ self.timed)
+            self.audit, self.latest = 1.0, self.pooled
 
     def _pool(self, gram: Matrix, moment: Vector) -> None:
         self.gram, self._moment, self.spread = gram, moment, inverse(gram)
         self.pooled: Vector = self.spread.dot(moment)
 
 
-_STATE = ("rounds", "restarts", "gram", "_moment", "timed", "latest", "_latest_spread")
+_STATE = (
+    "rounds",
+    "disputes",
+    "restarts",
+    "gram",
+    "_moment",
+    "timed",
+    "latest",
+    "_latest_spread",
+    "audit",
+    "_evidence",
+    "_heard",
+)
 
 
 def restart_notes(estimates: Estimates) -> list[str]:
     """Return what a report should say about a run's restarts."""
-    if not estimates.restarts:
+    if not estimates.disputes:
         return []
+    outcome = " and it restarted" if estimates.restarts else ""
     return [
-        "In at least one seed, steady's estimates disagreed and it restarted. That is the sign of "
-        "an attack or a change, though noise alone causes it now and then."
+        f"In at least one seed, steady's estimates disagreed{outcome}. That is the sign of an "
+        "attack or a change, though noise alone causes it now and then."
     ]

@@ -41,7 +41,7 @@ class Steady:
 
     def _estimates(self, setting: Setting, rng: np.random.Generator) -> Estimates:
         noise = max(float(setting.noise_scale), LEAST_NOISE)
-        return Estimates(survey(setting.decision_set)[0].dim, noise, self.budget > 0, rng)
+        return Estimates(survey(setting.decision_set)[0].dim, noise, self.budget, rng)
 
 
 class _Policy(Algorithm):

@@ -34,7 +34,7 @@ class LiveSteady:
     def __init__(self, setting: LiveSetting, budget: float, rng: np.random.Generator) -> None:
         self._setting, self._rng, dim = setting, rng, setting.frame.dim
         self._unit, noise = self._units()
-        self._known = Estimates(dim, noise, budget > 0, rng)
+        self._known = Estimates(dim, noise, budget, rng)
         self._algorithm = Algorithm(self._candidates(), self._known, budget, rng)
         self._plan = LivePlan(self._known, np.zeros((dim + 1, dim + 1)))
         self._earlier = Sums(dim)
@@ -46,7 +46,7 @@ class LiveSteady:
 
     @property
     def alarms(self) -> int:
-        return self._known.restarts
+        return self._known.disputes
 
     def adjust(self, setting: LiveSetting) -> None:
         before, self._setting, dim = self._setting, setting, setting.frame.dim

@@ -67,7 +67,7 @@ class LivePlan:
             known.pooled,
             known.timed,
             known.spread.copy(order="C"),
-            known.noise,
+            known.probing_noise,
             budget,
             length,
             known.rounds + length,

@@ -85,7 +85,7 @@ class Chooser:
             known.pooled,
             known.timed,
             known.spread.copy(order="C"),
-            known.noise,
+            known.probing_noise,
             self._budget,
             length,
             known.rounds + length,

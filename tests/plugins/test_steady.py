@@ -51,6 +51,13 @@ def test_insurance_holds_against_a_strong_adversary_that_beats_it_without(advers
     assert run(CUBE, "steady:budget=1e4", adversary, **terms).regret.mean <= 30 * 1e4
 
 
+@pytest.mark.parametrize("adversary", ["targeted", "strike:aim=1,shape=sign,start=51"])
+def test_insurance_is_given_up_when_a_weak_adversary_far_exceeds_it(adversary):
+    result = run(CUBE, "steady:budget=1e4", adversary, horizon=1e12, budget=1e6, seeds=3)
+    assert result.attacked.on_best == 3
+    assert result.regret.mean <= 30 * 1e6
+
+
 def test_the_report_shows_its_restarts():
     attacked = run(CUBE, "steady", "frontloaded", budget=3000, max_shift=2, seeds=1)
     assert attacked.runs[0].epochs[-1].details["restarts"] >= 1
@@ -104,7 +111,7 @@ def test_the_design_serves_every_row_within_twice_the_least_plays_and_thinning_k
 
 
 def test_one_estimate_weighs_plays_and_the_other_rounds():
-    known = Estimates(1, 1e-3, False, np.random.default_rng(0))
+    known = Estimates(1, 1e-3, 0, np.random.default_rng(0))
     for rounds, plays, slope in ((8, 4, 1.0), (32, 16, 1.0), (160, 5, 3.0)):
         known.add(rounds, np.eye(1) * plays, np.array([plays * slope]), np.eye(1) * plays)
     assert known.pooled[0] == pytest.approx((20 * 1 + 5 * 3) / 25)
