@@ -161,7 +161,7 @@ def test_offering_the_whole_set_agrees_with_the_fixed_set(learner, adversary):
 
 
 def test_the_published_table_is_reproduced_from_the_manuals_study(tmp_path):
-    sweep(ROOT / "docs" / "fresh.toml", tmp_path / "r.db", jobs=1)
+    sweep(ROOT / "docs" / "fresh.toml", tmp_path / "r.db", jobs=2)
     found = {
         (group.settings["learner"], group.settings["adversary"]): group.regret
         for group in read_results(tmp_path / "r.db").groups
