@@ -7,12 +7,12 @@ from banditlab.report.drawing import Line, draw_panels
 from banditlab.report.styles import style_of
 from tests.support import ROOT
 
-BUDGETS = [0, 1e2, 1e3, 1e4, 1e6, 1e8, 1e10]
+BUDGETS = [0, 1e2, 3e2, 1e3, 1e4, 1e5, 1e6]
 TITLE = "Regret under the worst attack found, on the cube over 1e12 rounds"
 
 
 def line(learner, threat):
-    terms = {"horizon": 1e12, "threat": threat, "seeds": 10, "effort": 0.3, "jobs": None}
+    terms = {"horizon": 1e12, "threat": threat, "seeds": 10, "effort": 0.2, "jobs": None}
     found = [attack("cube", learner, budget=budget, **terms).attacked.band for budget in BUDGETS]
     ends = np.transpose([(band.mean[-1], band.low[-1], band.high[-1]) for band in found])
     print(learner, threat, ends[0], flush=True)
