@@ -66,7 +66,7 @@ def draw_panels(
                 linestyle=line.style.dashes,
                 linewidth=1.3,
                 marker=line.style.marker,
-                markersize=4.5,
+                markersize=4.5 if line.style.marker.isalpha() else 6,
                 markevery=0.12 if len(line.x) > _FEW_POINTS else None,
             )
             axes.fill_between(line.x, line.low, line.high, color=colour, alpha=0.18, linewidth=0)

@@ -9,6 +9,8 @@ from banditlab.registry.discovery import DISTRIBUTION
 
 # Okabe and Ito's colours stay apart for colour-blind readers, and the markers do in grey.
 COLOURS = ("#D55E00", "#56B4E9", "#0072B2", "#009E73", "#E69F00", "#CC79A7", "#777777", "#000000")
+# Other names keep off the colours of the learners that they are most often drawn beside.
+_OTHER_COLOURS = ("#000000", "#56B4E9", "#CC79A7", "#E69F00", "#777777")
 _OUR_MARKERS = "svP<^X>.hdoD"
 _OTHER_MARKERS = "*p+x1234"
 _DASHES = ("--", "-.", ":", "-")
@@ -33,7 +35,7 @@ def style_of(name: str) -> Style:
         return Style(COLOURS[place % len(COLOURS)], marker, "-" if place >= len(COLOURS) else "--")
     colour, mark, dashes = hashlib.sha256(name.encode(errors="replace")).digest()[:3]
     return Style(
-        COLOURS[colour % len(COLOURS)],
+        _OTHER_COLOURS[colour % len(_OTHER_COLOURS)],
         _OTHER_MARKERS[mark % len(_OTHER_MARKERS)],
         _DASHES[dashes % len(_DASHES)],
     )
