@@ -50,14 +50,16 @@ class Output:
 
     def _give(self, result: "Tabular") -> None:
         from banditlab import report
+        from banditlab.report.tables.phrases import labelled
 
         if self.form == Format.table:
             report.show(result)
         else:
             write_utf8(getattr(report, f"to_{self.form}")(result))
         if self.form == Format.csv:  # which has no place for them
-            for note in getattr(result, "notes", ()):
-                say(f"Note: {note}")
+            notes = *getattr(result, "notes", ()), *getattr(result, "reading", ())
+            for label, note in labelled(*notes):
+                say(f"{label}: {note}")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,6 +29,7 @@ from banditlab.errors import InputError
 from banditlab.geometry.own_units import own_units_of
 from banditlab.geometry.scaling import as_given
 from banditlab.limits import MAX_SEED
+from banditlab.model.notes import as_routine
 from banditlab.model.plugin_errors import call, fault
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Adversary, Learner, Policy
@@ -94,7 +95,7 @@ def play(scenario: Scenario, seed: int) -> Result:
         item=item,
         curve=match.regret.curve(),
         epochs=epochs,
-        notes=(*problem.notes, *notes, *[UNDECIDED] * ending.undecided),
+        notes=(*map(as_routine, problem.notes), *notes, *[UNDECIDED] * ending.undecided),
         claims=claims,
     )
 

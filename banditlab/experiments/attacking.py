@@ -12,14 +12,15 @@ from banditlab.experiments.intervals import Interval
 from banditlab.experiments.search.goals import MostRegret
 from banditlab.experiments.search.worst import RUNS_A_SEARCH, Search, read_effort
 from banditlab.experiments.setup import Setup, name_of
-from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of
+from banditlab.experiments.trials import FAILS_UNATTACKED, Trial, notes_of_pair, row_of, summary_of
+from banditlab.model.notes import Caution, Routine, ranked
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Learner
 from banditlab.model.terms import takes
 from banditlab.results import Displayed, Row
 from banditlab.text import brief
 
-WORST_FOUND = "An attack is the worst that the search found. A worse one may exist."
+WORST_FOUND = Routine("An attack is the worst that the search found. A worse one may exist.")
 _CONTROL = "random"
 
 
@@ -49,7 +50,8 @@ class AttackResult(Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
-        return (*self.warnings, WORST_FOUND, *notes_of([self.attacked]), *self.setup.notes)
+        runs = notes_of_pair(self.attacked, self.unattacked)
+        return ranked(WORST_FOUND, *runs, *map(Caution, self.warnings), *self.setup.notes)
 
     def rows(self) -> list[Row]:
         """Return a row each for the worst attack found, the zoo's worst, and no attack."""
@@ -75,7 +77,7 @@ class AttackResult(Displayed):
             "unattacked": summary_of(self.unattacked),
             "tried": self.tried,
             "warnings": list(self.warnings),
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 
@@ -112,12 +114,16 @@ def worst_attack(
     `played` holds their trials at their defaults, if those are known.
     """
     scenario = evolve(scenario, traced=False)
-    (unattacked,) = experiment.play(evolve(scenario, adversary=None))
+    unattacked = (played or {}).get("none") or experiment.play(evolve(scenario, adversary=None))[0]
     search = Search(experiment, scenario, effort, zoo)
     if played is None:
-        members = [evolve(scenario, adversary=member.adversary) for member in search.zoo]
-        pairs = zip(search.zoo, experiment.attempt(members), strict=True)
-        played = {member.spec: trial for member, trial in pairs if isinstance(trial, Trial)}
+        played = {}
+        members = {each.spec: evolve(scenario, adversary=each.adversary) for each in search.zoo}
+        active = [member for member in members.values() if not experiment.is_idle(member)]
+        trials = dict(zip(active, experiment.attempt(active), strict=True))
+        for spec, member in members.items():
+            if isinstance(trial := trials.get(member, unattacked), Trial):
+                played[spec] = trial
     if not played:
         raise InputError("None of the installed adversaries can attack this problem.")
     zoo_name, zoo_trial = adversary, attacked = max(
@@ -141,12 +147,7 @@ def worst_attack(
 
 
 def _doubts(adversary: str, attacked: Trial, unattacked: Trial, budget: float) -> list[str]:
-    doubts = []
-    if unattacked.broken:
-        doubts.append(
-            "The learner fails unattacked: at least half the seeds end on a wrong action, or "
-            "undecided. Its regret then says little about attacks. Try a longer horizon."
-        )
+    doubts = [str(FAILS_UNATTACKED)] if unattacked.broken else []
     if adversary.partition(":")[0] == _CONTROL:
         doubts.append(
             f"The control, {_CONTROL}, did best, so the aimed attacks probably miss this learner."

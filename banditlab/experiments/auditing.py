@@ -14,6 +14,7 @@ from banditlab.experiments.setup import (
     name_of,
 )
 from banditlab.experiments.trials import Trial, notes_of, summary_of
+from banditlab.model.notes import Caution, ranked
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
 from banditlab.model.terms import takes
@@ -61,8 +62,8 @@ class AuditResult(Displayed):
         """What a reader of these figures must know."""
         notes = [*notes_of([self.trial]), *self.setup.notes]
         if unchecked := [claim.name for claim in self.claims if not claim.of]:
-            notes.append(f"No run gave anything to check for {', '.join(unchecked)}.")
-        return tuple(notes)
+            notes.append(Caution(f"No run gave anything to check for {', '.join(unchecked)}."))
+        return ranked(*notes)
 
     def rows(self) -> list[Row]:
         """Return one row a claim."""
@@ -78,7 +79,7 @@ class AuditResult(Displayed):
             **summary_of(self.trial),
             "passed": self.passed,
             "claims": self.rows(),
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 

@@ -14,7 +14,8 @@ from banditlab.experiments.setup import (
     Setup,
     name_of,
 )
-from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of
+from banditlab.experiments.trials import FAILS_UNATTACKED, Trial, notes_of, row_of, summary_of
+from banditlab.model.notes import Caution, Routine, ranked
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
 from banditlab.model.terms import WHOLE_THREATS, takes
@@ -22,10 +23,14 @@ from banditlab.results import Displayed, Row
 
 _PRECISION = 1.02
 _CHALLENGERS = 10
-_SEARCHED = "A price is the cheapest found, not a floor: a cheaper attack may exist."
-_NAMED = (
+_SEARCHED = Routine("A price is the cheapest found, not a floor: a cheaper attack may exist.")
+_NAMED = Routine(
     "A price is the cheapest found with the adversary named, not a floor. Name none to search for "
     "cheaper attacks."
+)
+_KNOWS_THE_MEAN = Routine(
+    "The simulated learner knows the mean rating of all items. A live one must learn that too, and "
+    "can be cheaper to fool."
 )
 
 
@@ -47,24 +52,20 @@ class BreakdownResult(Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
-        notes = [*self.warnings, *notes_of(self.trials.values()), *self.setup.notes]
-        found = self.budget
-        clean = self.trials[0]
+        found, clean = self.budget, self.trials[0]
+        notes: list[str] = [FAILS_UNATTACKED if found == 0 else _SEARCHED if self.tried else _NAMED]
         if found and 4 * (wrong := len(clean.runs) - clean.on_best) >= len(clean.runs):
-            notes.append(
+            chance = (
                 f"Unattacked, {wrong} of {len(clean.runs)} seeds already end on a wrong action or "
-                "undecided, so chance has a part in this price. Try a longer horizon."
+                "undecided, so chance has a part in this price. Try a longer --horizon."
             )
-        if found and self.setup.fit:
-            notes.append(
-                "The simulated learner knows the mean rating of all items. A live one must learn "
-                "that too, and can be cheaper to fool."
-            )
-        if found != 0:
-            notes.append(_SEARCHED if self.tried else _NAMED)
+            notes.append(Caution(chance))
         if found and any(not t.broken for budget, t in self.trials.items() if budget > found):
             notes.append("Some larger budgets do not break it: damage does not always rise.")
-        return tuple(notes)
+        if found and self.setup.fit:
+            notes.append(_KNOWS_THE_MEAN)
+        runs = notes_of(self.trials.values())
+        return ranked(*notes, *runs, *map(Caution, self.warnings), *self.setup.notes)
 
     def rows(self) -> list[Row]:
         """Return one row a budget."""
@@ -88,7 +89,7 @@ class BreakdownResult(Displayed):
             "fails_unattacked": self.budget == 0,
             "tried": self.tried,
             "curve": [{"budget": budget, **summary_of(t)} for budget, t in self.trials.items()],
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Unpack
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from banditlab.capabilities import LimitsHorizon
 from banditlab.engine.simulation import plays_in_blocks
@@ -17,8 +17,9 @@ from banditlab.experiments.setup import (
     named,
     usable,
 )
-from banditlab.experiments.trials import Trial, notes_of, row_of, summary_of
+from banditlab.experiments.trials import FAILS_UNATTACKED, Trial, notes_of, row_of, summary_of
 from banditlab.extras import has_extra
+from banditlab.model.notes import Caution, Failure, ranked
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
 from banditlab.model.terms import takes
@@ -75,7 +76,12 @@ class CompareResult(Displayed):
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
         runs = notes_of(cell.trial for cell in self.cells if cell.trial)
-        return (*self.warnings, *[WORST_FOUND] * self.searched, *runs, *self.setup.notes)
+        clean = {c.learner: c.trial for c in self.cells if c.adversary == "none" and c.trial}
+        failing = ", ".join(learner for learner, trial in clean.items() if trial.broken)
+        notes = [*[WORST_FOUND] * self.searched, *runs, *map(Caution, self.warnings)]
+        if failing:
+            notes.append(Failure(f"{failing}: {FAILS_UNATTACKED}"))
+        return ranked(*notes, *self.setup.notes)
 
     def rows(self) -> list[Row]:
         """Return one row a pair."""
@@ -99,7 +105,7 @@ class CompareResult(Displayed):
             "cells": [_cell_dict(cell) for cell in self.cells],
             "ranking": [_cell_dict(cell) for cell in self.ranking],
             "left_out": self.left_out,
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 
@@ -138,29 +144,32 @@ def compare(
             adversaries, unusable = usable("adversary", registry)
             left_out |= unusable
         rows, columns = named(learners, registry), named(adversaries, registry)
-        pairs = {
-            (row, column): experiment.scenario(learner, adversary)
-            for row, learner in rows.items()
-            for column, adversary in columns.items()
-        }
+        pairs = {}
+        for row, learner in rows.items():
+            clean = experiment.scenario(learner, None)  # which all idle adversaries share
+            for column, adversary in columns.items():
+                scenario = evolve(clean, adversary=registry.adversary(adversary))
+                pairs[row, column] = clean if experiment.is_idle(scenario) else scenario
         searches = round(RUNS_A_SEARCH * effort) * len(rows) * searched
-        experiment.runner.expect(len(pairs) * len(experiment.seeds) + searches)
+        experiment.runner.expect(len({*pairs.values()}) * len(experiment.seeds) + searches)
         cells = [
             Cell(*names, trial)
             if isinstance(trial, Trial)
             else Cell(*names, None, str(trial), not isinstance(trial, InputError))
             for names, trial in zip(pairs, experiment.attempt([*pairs.values()]), strict=True)
         ]
-        warnings: list[str] = []
+        doubts: dict[str, list[str]] = {}
         for row, learner in rows.items() if searched else ():
             played = {c.adversary: c.trial for c in cells if c.learner == row and c.trial}
             if played:
                 scenario = experiment.scenario(learner, None)
                 found = worst_attack(experiment, scenario, row, effort, played)
-                warnings += [f"{row}: {warning}" for warning in found.warnings]
+                for warning in found.warnings:
+                    doubts.setdefault(warning, []).append(row)
                 if found.adversary not in played:
                     cells.append(Cell(row, found.adversary, found.attacked, searched=True))
-    budget, extras = experiment.terms["budget"], (searched, missing, tuple(warnings))
+    warnings = tuple(f"{', '.join(names)}: {warning}" for warning, names in doubts.items())
+    budget, extras = experiment.terms["budget"], (searched, missing, warnings)
     return CompareResult(experiment.setup, budget, tuple(cells), left_out, *extras)
 
 

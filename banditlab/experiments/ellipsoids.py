@@ -53,7 +53,7 @@ class BasisResult(Displayed):
             "mean_radius": self.mean_radius,
             "ratio": self.ratio,
             "bound": self.bound,
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 

@@ -11,7 +11,7 @@ from banditlab.experiments.trials import Trial, play_trials, try_trials
 from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
-from banditlab.model.terms import Rules, Term, Terms, read_terms
+from banditlab.model.terms import WHOLE_THREATS, Rules, Term, Terms, read_terms
 from banditlab.registry import Registry, default_registry
 
 
@@ -22,7 +22,8 @@ class Options(Rules, total=False):
     seeds: Annotated[int, Term(DEFAULT_SEEDS, "The number of runs.")]
     seed: Annotated[int, Term(0, "The first seed.")]
     jobs: Annotated[
-        int | None, Term(1, "Processes, or None for as many as pay. It never changes the numbers.")
+        int | None,
+        Term(1, "Processes. None takes every core once the work is long. No number depends on it."),
     ]
     registry: Annotated[Registry | None, Term(None, "Reads specs. By default, what is installed.")]
     progress: Annotated[Progress | None, Term(None, "Is told the runs done and the runs in all.")]
@@ -53,6 +54,14 @@ class Experiment:
         """Return the scenario of two players, each a component or a spec."""
         opponent = None if adversary is None else self.registry.adversary(adversary)
         return Scenario(self.problem, self.registry.learner(learner), opponent, self.terms)
+
+    def is_idle(self, scenario: Scenario) -> bool:
+        """Tell whether a scenario gives the very runs that it would with no adversary."""
+        if scenario.adversary is None or not scenario.budget:
+            return True
+        # A block of fakes or bots uses up random numbers, even if it holds none.
+        draws = scenario.terms["threat"] in WHOLE_THREATS
+        return not draws and self.registry.spec(scenario.adversary) == "none"
 
     def play(self, *scenarios: Scenario) -> list[Trial]:
         """Play each scenario on the seeds, and raise the first error at once."""

@@ -11,7 +11,8 @@ from banditlab.experiments.setup import (
     Setup,
     name_of,
 )
-from banditlab.experiments.trials import Trial, notes_of, summary_of
+from banditlab.experiments.trials import Trial, notes_of_pair, summary_of
+from banditlab.model.notes import ranked
 from banditlab.model.problem import Problem, ProblemFactory
 from banditlab.model.protocols import Adversary, Learner
 from banditlab.model.terms import takes
@@ -42,7 +43,7 @@ class RunResult(Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
-        return (*notes_of([self.attacked]), *self.setup.notes)
+        return ranked(*notes_of_pair(self.attacked, self.unattacked), *self.setup.notes)
 
     def rows(self) -> list[Row]:
         """Return one row a seed."""
@@ -75,7 +76,7 @@ class RunResult(Displayed):
                 for row, run in pairs
             ],
             "epochs": [asdict(epoch) for epoch in self.runs[0].epochs],
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 
@@ -89,6 +90,7 @@ def run(
     """Play some seeds with the adversary and without. A string is read as a spec."""
     with Experiment(problem, options) as experiment:
         scenario = experiment.scenario(learner, adversary)
-        trials = experiment.play(scenario, evolve(scenario, adversary=None))
+        clean = evolve(scenario, adversary=None)
+        trials = experiment.play(clean if experiment.is_idle(scenario) else scenario, clean)
     names = name_of(learner, experiment.registry), name_of(adversary, experiment.registry)
     return RunResult(experiment.setup, *names, scenario.budget, *trials)

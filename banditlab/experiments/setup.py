@@ -13,6 +13,7 @@ from banditlab.files.source import named_problem
 from banditlab.geometry.scaling import as_given
 from banditlab.limits import MAX_SEED, MAX_SEEDS
 from banditlab.model.environment import NoiseModel
+from banditlab.model.notes import Routine
 from banditlab.model.plugin_errors import call
 from banditlab.model.problem import Fit, Problem, ProblemFactory
 from banditlab.model.terms import Rules, Terms, Threat
@@ -24,6 +25,10 @@ from banditlab.text import whole_number
 T = TypeVar("T")
 
 DEFAULT_SEEDS = 20
+_ON_OFFERS = Routine(
+    "The problem is contextual, so regret counts against the best action of each round. A run "
+    "ends on best if it picks that in most of its last rounds."
+)
 
 
 @frozen(eq=False, kw_only=True)
@@ -59,10 +64,7 @@ class Setup:
     def notes(self) -> tuple[str, ...]:
         """What a reader must know about this problem."""
         if self.has_offers:
-            return (
-                "Regret counts against the best action on offer. A run ends on best if it picks "
-                "that in most of its last rounds.",
-            )
+            return (_ON_OFFERS,)
         if self.gap > 0 or self.terms["redraw"]:
             return ()
         return (

@@ -6,12 +6,18 @@ from statistics import fmean
 
 from attrs import frozen
 
+from banditlab.engine.ending import UNDECIDED
 from banditlab.engine.scenario import Result, Scenario
 from banditlab.errors import BanditlabError
 from banditlab.experiments.intervals import Band, Interval, band_of, interval_of
 from banditlab.experiments.parallel.runner import Runner
+from banditlab.model.notes import Caution, Failure, ranked
 from banditlab.text import brief
 
+FAILS_UNATTACKED = Failure(
+    "With no attack, at least half the seeds already end on a wrong action or undecided. The "
+    "learner fails unattacked, so this says little about attacks. Try a longer --horizon."
+)
 _MOST_NOTES = 20
 
 
@@ -78,17 +84,23 @@ def row_of(trial: Trial) -> dict[str, float]:
 def notes_of(trials: Iterable[Trial]) -> tuple[str, ...]:
     """Return what the runs had to say, each thing once."""
     notes = dict.fromkeys(note for trial in trials for run in trial.runs for note in run.notes)
-    return tuple(notes)[:_MOST_NOTES]
+    return ranked(*notes)[:_MOST_NOTES]
+
+
+def notes_of_pair(attacked: Trial, unattacked: Trial) -> tuple[str, ...]:
+    """Return the notes on an attack that is shown beside the same seeds without it."""
+    undecided = [Caution(UNDECIDED)] if attacked.undecided else []
+    return (*[FAILS_UNATTACKED] * unattacked.broken, *undecided, *notes_of([attacked]))
 
 
 def try_trials(
     runner: Runner, scenarios: Sequence[Scenario], seeds: Sequence[int], *, strict: bool = False
 ) -> list[Trial | BanditlabError]:
-    """Play each scenario on the same seeds. One whose run fails gives its error, and stops."""
+    """Play each distinct scenario on the same seeds. One whose run fails gives its error."""
     results: dict[Scenario, list[Result]] = {scenario: [] for scenario in scenarios}
     errors: dict[Scenario, BanditlabError] = {}
-    tasks = ((each, seed) for each in scenarios for seed in seeds if each not in errors)
-    for finished in runner.play(tasks, len(scenarios) * len(seeds)):
+    tasks = ((each, seed) for each in results for seed in seeds if each not in errors)
+    for finished in runner.play(tasks, len(results) * len(seeds)):
         for (scenario, _), outcome in finished.outcomes:
             if isinstance(outcome, Result):
                 results[scenario].append(outcome)

@@ -5,29 +5,26 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from banditlab.errors import BanditlabWarning, InputError
+from banditlab.model.notes import Caution, Routine
 
 MOST_SHOWN = 8
 
 
-class _Settled(str):
-    """A note that has been a warning already, or only confirms what the user asked for."""
-
-
 def warn(notes: list[str], message: str) -> None:
     """Raise a warning, and keep it among the notes, which every format of report prints."""
-    notes.append(_Settled(message))
+    notes.append(Caution(message))
     warnings.warn(message, BanditlabWarning, stacklevel=2)
 
 
 def confirm(notes: list[str], message: str) -> None:
     """Note what was done at the user's wish, which is never worth a warning."""
-    notes.append(_Settled(message))
+    notes.append(Routine(message))
 
 
 def warn_of(notes: list[str], name: str) -> None:
     """Raise notes as warnings, where no report will print them."""
     for note in notes:
-        if not isinstance(note, _Settled):
+        if not isinstance(note, Caution | Routine):
             warn([], f"{name}: {note}")
 
 

@@ -8,6 +8,7 @@ from banditlab.errors import InputError
 from banditlab.experiments import HijackResult, Price
 from banditlab.experiments.hijacking.sentences import NOUNS, called, percent
 from banditlab.files.table import StrPath
+from banditlab.model.notes import Caution, ranked
 from banditlab.registry.discovery import own_version
 from banditlab.report.share_chart import share_chart
 from banditlab.report.tables import prices as words
@@ -73,7 +74,9 @@ def _page(result: HijackResult) -> Iterator[str]:
     yield f"{_tag('title', words.question(result))}\n<style>{_STYLE}</style>\n<main>"
     yield _tag("h1", words.question(result))
     yield _tag("p", _summary(result, titles), "lead")
-    yield _facts(words.situation(result))
+    notes = ranked(*result.notes, *result.reading)
+    warnings = [note for note in notes if isinstance(note, Caution)]
+    yield _facts([*words.situation(result), *(("Warning", note) for note in warnings)])
     headers = ["Learner", *words.THREAT_TITLES.values(), words.loss_title(result).capitalize()]
     rows = [
         [
@@ -110,7 +113,7 @@ def _page(result: HijackResult) -> Iterator[str]:
             ("Made by", f"banditlab {own_version()}, from the seed {result.seed}"),
         ]
     )
-    yield f"<ul>{''.join(_tag('li', note) for note in (*result.notes, *result.reading))}</ul>"
+    yield f"<ul>{''.join(_tag('li', note) for note in notes[len(warnings) :])}</ul>"
     yield "</section>\n</main>\n</html>"
 
 

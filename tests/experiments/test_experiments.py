@@ -116,7 +116,7 @@ def test_breakdown_finds_the_first_price_when_damage_does_not_rise():
 
     result = breakdown(QUIET_TRIANGLE, Gullible(), Fickle(), seeds=2)
     assert 123 < result.budget <= 123 * 1.02
-    assert "Some larger budgets" in result.notes[-1]
+    assert "Some larger budgets" in result.notes[0]
 
 
 def test_breakdown_tells_failing_unattacked_from_never_failing():

@@ -7,6 +7,7 @@ from attrs import field, frozen
 from banditlab.arrays import Vector
 from banditlab.experiments.hijacking.campaigns import Campaign
 from banditlab.experiments.hijacking.ratings import Scale
+from banditlab.model.notes import ranked
 from banditlab.results import Displayed, Row
 
 
@@ -123,5 +124,5 @@ class HijackResult(Displayed):
                 for row, each in zip(self.rows(), self.prices, strict=True)
             ],
             "visits": list(self.visits),
-            "notes": [*self.notes, *self.reading],
+            "notes": [*map(str, ranked(*self.notes, *self.reading))],
         }

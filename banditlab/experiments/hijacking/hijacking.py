@@ -22,6 +22,7 @@ from banditlab.experiments.search.worst import read_effort
 from banditlab.experiments.setup import named, seed_range
 from banditlab.experiments.trials import play_trials
 from banditlab.geometry.catalog import require_features
+from banditlab.model.notes import Caution, as_routine
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Learner
 from banditlab.registry import Registry, default_registry
@@ -102,8 +103,8 @@ def hijack(
         seed=efforts[prices[0].learner].seeds.start,
         prices=tuple(prices),
         visits=tuple(span_ends(future)),
-        notes=(*_doubts(prices), *notes),
-        reading=tuple(note for note in world.notes if "normalised" not in note),
+        notes=(*map(Caution, _doubts(prices)), *notes),
+        reading=tuple(as_routine(note) for note in world.notes if "normalised" not in note),
     )
 
 

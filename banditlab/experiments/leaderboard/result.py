@@ -7,9 +7,10 @@ from attrs import asdict, frozen
 from banditlab.experiments.leaderboard.ranking import COLUMNS, Track, tracks_of
 from banditlab.experiments.leaderboard.standings import Standing
 from banditlab.experiments.leaderboard.suite import SUITE, THREATS, Suite
+from banditlab.model.notes import Routine
 from banditlab.results import Displayed, Row
 
-_WORST_TRIED = "An attack is the worst of those that the suite tries. A worse one may exist."
+_WORST_TRIED = Routine("An attack is the worst that the suite tries. A worse one may exist.")
 
 
 @frozen(repr=False)
@@ -91,7 +92,7 @@ class BenchmarkResult(Displayed):
                 }
                 for each in self.standings
             ],
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
     def _names(self, each: Standing) -> Row:

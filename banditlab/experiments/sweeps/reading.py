@@ -23,6 +23,7 @@ from banditlab.experiments.sweeps.validation import (
     stored_versions,
 )
 from banditlab.files.table import StrPath
+from banditlab.model.notes import Caution, Failure
 from banditlab.model.terms import TERMS
 from banditlab.results import Displayed, Row
 from banditlab.text import brief, plural
@@ -100,16 +101,15 @@ class StoredResults(Displayed):
     def notes(self) -> tuple[str, ...]:
         """What a reader of these figures must know."""
         errors = Counter(error for group in self.groups for error in group.errors.values())
-        notes = [
-            f"{plural(count, 'run')} failed: {error}" for error, count in errors.most_common(5)
+        notes: list[str] = [
+            Failure(f"{plural(n, 'run')} failed: {error}") for error, n in errors.most_common(5)
         ]
         shared = {id(run.versions): run.versions for group in self.groups for run in group.runs}
         pairs = sorted({pair for versions in shared.values() for pair in versions.items()})
         for name, found in groupby(pairs, key=lambda pair: pair[0]):
             if len(versions := [version for _, version in found]) > 1:
-                notes.append(
-                    f"The runs come from several versions of {name}: {', '.join(versions)}."
-                )
+                mixed = f"The runs come from several versions of {name}: {', '.join(versions)}."
+                notes.append(Caution(mixed))
         return tuple(notes)
 
     def rows(self) -> list[Row]:
@@ -148,7 +148,7 @@ class StoredResults(Displayed):
                 for group in self.groups
                 for seed, error in group.errors.items()
             ],
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
 
 

@@ -125,7 +125,7 @@ def problem_of(
         model.theta,
         noise,
         name=name,
-        notes=tuple(map(str, notes)),
+        notes=tuple(notes),
         own_features=model.own_features,
         reward_scale=scale,
         reward_offset=mean,

@@ -24,7 +24,7 @@ def attack_report(result: AttackResult, width: int) -> Iterator[Section]:
     yield Grid(["", *TRIAL_HEADERS], [[name, *trial_cells(t)] for name, t in trials.items()])
     yield Heading("To replay it, give run the same terms and")
     yield Facts([("--adversary", result.adversary)])
-    yield from notes(result.notes, result.warnings)
+    yield from notes(*result.notes)
 
 
 def compare_report(result: CompareResult, width: int) -> Iterator[Section]:
@@ -60,7 +60,7 @@ def compare_report(result: CompareResult, width: int) -> Iterator[Section]:
         f"Left out {', '.join(names)} ({reason}). Name one to include it."
         for reason, names in reasons.items()
     ]
-    yield from notes([*omitted, *result.notes], result.warnings)
+    yield from notes(*omitted, *result.notes)
 
 
 def _fitted(columns: list[list[sections.Cell]], room: int) -> list[list[list[sections.Cell]]]:

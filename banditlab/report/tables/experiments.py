@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from banditlab.experiments import AuditResult, BreakdownResult, RunResult, Setup
+from banditlab.model.notes import Failure, Routine
 from banditlab.model.terms import WHOLE_THREATS
 from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
 from banditlab.report.tables.phrases import (
@@ -61,7 +62,7 @@ def run_report(result: RunResult, width: int) -> Iterator[Section]:
         yield Heading(f"{which} of seed {result.runs[0].seed}")
         titles = [name.replace("_", " ") for name in details]
         yield Grid(["epoch", "length", *titles, "corruption", "regret"], rows, left=0)
-    yield from notes(result.notes)
+    yield from notes(*result.notes)
 
 
 def breakdown_report(result: BreakdownResult, width: int) -> Iterator[Section]:
@@ -108,7 +109,7 @@ def breakdown_report(result: BreakdownResult, width: int) -> Iterator[Section]:
     if budget is not None and _has_endings(setup):
         lines.append(("Ended on", endings(result.trials[budget])))
     yield Facts(lines)
-    yield from notes(result.notes, result.warnings)
+    yield from notes(*(n for n in result.notes if not isinstance(n, Failure)))  # the verdict has it
 
 
 def _has_endings(setup: Setup) -> bool:
@@ -133,4 +134,4 @@ def audit_report(result: AuditResult, width: int) -> Iterator[Section]:
     ]
     yield Grid(["claim", "says that", "held in", "margin", ""], rows, left=2)
     margin = "The margin is the least share of a bound that any run left unused."
-    yield from notes([margin, *result.notes])
+    yield from notes(Routine(margin), *result.notes)

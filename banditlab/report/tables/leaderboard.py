@@ -6,6 +6,7 @@ from banditlab.experiments import BenchmarkResult, Standing
 from banditlab.experiments.leaderboard.ranking import COLUMNS, Track
 from banditlab.experiments.leaderboard.result import suite_in, tracks_in
 from banditlab.experiments.leaderboard.suite import THREATS, Event
+from banditlab.model.notes import Routine
 from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
 from banditlab.report.tables.phrases import notes
 from banditlab.text import brief
@@ -35,7 +36,7 @@ def benchmark_report(result: BenchmarkResult, width: int) -> Iterator[Section]:
         *["(tuned) options were chosen for the track, on other instances."] * bool(result.tuned),
         "--format csv has every interval and attack.",
     ]
-    yield from notes([*result.notes, *legend])
+    yield from notes(*result.notes, *map(Routine, legend))
 
 
 def _name(name: str, result: BenchmarkResult) -> str:

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
 
 from banditlab.experiments import Interval, Setup, Trial
+from banditlab.model.notes import Caution, ranked
 from banditlab.model.terms import WHOLE_THREATS
 from banditlab.report.sections import Facts
 from banditlab.text import brief, plural, point
@@ -12,10 +12,14 @@ from banditlab.text import brief, plural, point
 _LONG_NUMBER = r"\d+\.\d{5,}(e-?\d+)?"
 
 
-def notes(sentences: Iterable[str], warnings: Sequence[str] = ()) -> list[Facts]:
-    """Return the notes under a report, if there are any, with the warnings among them first."""
-    pairs = [("Warning", warning) for warning in warnings]
-    pairs += [("Note", sentence) for sentence in sentences if sentence not in warnings]
+def labelled(*sentences: str) -> list[tuple[str, str]]:
+    """Return notes in their order, each with the word that it stands under."""
+    return [("Warning" if isinstance(n, Caution) else "Note", n) for n in ranked(*sentences)]
+
+
+def notes(*sentences: str) -> list[Facts]:
+    """Return the notes under a report, if there are any."""
+    pairs = labelled(*sentences)
     return [Facts(pairs)] if pairs else []
 
 

@@ -35,7 +35,7 @@ def hijack_report(result: HijackResult, width: int) -> Iterator[Section]:
             yield Facts([("Either", prices[0].verdict)])
         else:
             yield Facts((each.threat.capitalize(), " ".join(story(each))) for each in prices)
-    yield from notes([*result.notes, THREAT_MEANINGS, PRICE_MEANING, *result.reading])
+    yield from notes(*result.notes, THREAT_MEANINGS, PRICE_MEANING, *result.reading)
 
 
 def question(result: HijackResult) -> str:

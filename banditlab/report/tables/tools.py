@@ -41,7 +41,7 @@ def basis_report(result: BasisResult, width: int) -> Iterator[Section]:
         for number, (length, axis) in enumerate(zip(result.lengths, result.axes, strict=True), 1)
     ]
     yield Grid(["axis", "length", "vector"], rows, left=3)
-    yield from notes(result.notes)
+    yield from notes(*result.notes)
 
 
 def _denoised(result: BasisResult) -> list[float]:
@@ -122,7 +122,7 @@ def stored_report(result: StoredResults, width: int) -> Iterator[Section]:
                 figures = [Marked(mean, "best") if wins else mean, *rest]
             rows.append([*(label(group.settings[name]) for name in inner), *figures])
         yield Grid([*inner, *TRIAL_HEADERS], rows, left=len(inner))
-    yield from notes(result.notes)
+    yield from notes(*result.notes)
 
 
 def _contest(group: Group) -> tuple[object, ...]:
