@@ -24,9 +24,7 @@ from banditlab.capabilities.learners import (
     LearnsAnytime,
     PlaysInLoop,
     PlaysOffers,
-    PlaysStretches,
     SavesState,
-    Stretch,
 )
 from banditlab.capabilities.live import LivePolicy, LiveSetting, PlaysLive
 from banditlab.capabilities.reports import (
@@ -37,6 +35,7 @@ from banditlab.capabilities.reports import (
     StatesClaims,
     TracesEpochs,
 )
+from banditlab.compat.stretch_protocol import PlaysStretches, Stretch
 from banditlab.model.environment import MakesOffers
 from banditlab.model.feedback import Feedback, goes_on, pull
 

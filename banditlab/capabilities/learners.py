@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
-from attrs import frozen
 
-from banditlab.arrays import Counts, Matrix, Vector
+from banditlab.arrays import Matrix, Vector
 from banditlab.model.feedback import Feedback
 from banditlab.model.values import Setting
 
@@ -30,46 +29,12 @@ class LearnsAnytime(Protocol):
         """Learn from one play. An `Agent` calls this in place of `observe`."""
 
 
-@frozen(eq=False)
-class Stretch:
-    """Rounds under one attack. `means`, `shifts` and `costs` have one entry an arm.
-
-    Playing arm k in round t shows `means[k] + draws[t] + shifts[k]`. If `binary`, the first two
-    terms become +1 when `draws[t] < means[k]` and −1 otherwise.
-    """
-
-    means: Vector
-    shifts: Vector
-    costs: Vector
-    budget_left: float
-    draws: Vector
-    binary: bool
-
-
-@runtime_checkable
-class PlaysStretches(Protocol):
-    """A policy that plays one listed arm for one round at a time, and can do many in one call.
-
-    Either all of its plans have `arms()` as their support, or none has a support.
-    """
-
-    def arms(self) -> Matrix:
-        """Return the actions that it chooses from."""
-
-    def play_stretch(self, stretch: Stretch, /) -> Counts:
-        """Choose as `plan` and `observe` would, and return the arm of each round played.
-
-        Stop before a round whose cost is more than is left of the budget, and make that same
-        choice in the next `plan`. Use the stretch only to look up rewards and costs.
-        """
-
-
 @runtime_checkable
 class PlaysInLoop(Protocol):
     """A policy that plays one round at a time, and can do so in a loop of its own.
 
-    On a fixed set it also has `arms()`, as for `PlaysStretches`. Unlike a stretch, a loop goes on
-    under fakes, clicks, offers and attacks that follow the favourite.
+    On a fixed set it also has `arms()`, the actions that it chooses from. Either all of its plans
+    have those as their support, or none has a support.
     """
 
     def play_loop(self, feedback: Feedback, /, offers: Matrix | None = None) -> None:

@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from banditlab.arrays import Matrix, Vector, read_only
-from banditlab.capabilities import PlaysInLoop, PlaysStretches, offers
-from banditlab.compat.stretches import play_stretches
+from banditlab.compat.stretches import loop_of
 from banditlab.engine.ending import Ending, ending_among
 from banditlab.engine.late_rewards import LatePlans, hand_over_delay
 from banditlab.engine.match import Match, even_plan
@@ -34,8 +33,8 @@ class Referee:
         self._disguise: tuple[Plan, Vector] | None = None
         delay = hand_over_delay(match, policy)
         self._late = LatePlans(match, policy, self._inspector, delay) if delay else None
-        self._has_arms = offers(policy, PlaysInLoop) or offers(policy, PlaysStretches)
-        self._plays_alone = self._has_arms and not delay
+        self._loop = loop_of(policy, match.scenario.learner, match.scenario.horizon)
+        self._plays_alone = self._loop is not None and not delay
         self._truths: tuple[Matrix, Vector, Vector] | None = None
         self._alone: tuple[Arms, Vector, Loops] | None = None
 
@@ -90,18 +89,15 @@ class Referee:
 
     def play_alone(self) -> None:
         """Let a policy that can do so play on by itself, for as long as the attack holds."""
-        match, policy = self._match, self._policy
-        if not self._plays_alone or match.scenario.terms["engine"] == "rounds":
+        match, loop = self._match, self._loop
+        if loop is None or not self._plays_alone or match.scenario.terms["engine"] == "rounds":
             return
         arms, gaps, loops = self._own_arms()
-        if offers(policy, PlaysInLoop):
-            while match.rewards.tape and match.regret.rounds < match.scenario.horizon:
-                chosen = loops.play(policy.play_loop, arms)
-                if not len(chosen):
-                    return
-                match.regret.add_each(gaps[chosen])
-        elif offers(policy, PlaysStretches):
-            play_stretches(match, policy, arms, gaps, self._current.plan.support is not None)
+        while match.rewards.tape and match.regret.rounds < match.scenario.horizon:
+            chosen = loops.play(loop.play_loop, arms)
+            if not len(chosen):
+                return
+            match.regret.add_each(gaps[chosen])
 
     def favourite(self) -> Vector:
         """Return the learner's favourite action as things stand."""
@@ -144,8 +140,8 @@ class Referee:
     @cached_property
     def _choices(self) -> Matrix | None:
         """All that the policy may choose in a round, if that can be listed."""
-        if self._has_arms:
-            return read_only(call(self._match.scenario.learner, lambda: self._policy.arms()))  # type: ignore[attr-defined]
+        if self._loop is not None:
+            return read_only(call(self._match.scenario.learner, lambda: self._loop.arms()))  # type: ignore[union-attr]
         listed = listing(self._match.problem.decision_set)
         return None if isinstance(listed, str) else listed
 
@@ -159,5 +155,5 @@ class Referee:
             self._alone = arms, match.problem.gaps(actions), Loops(match, support is not None)
         actions = self._alone[0].actions
         if not (support is None or support is actions or np.array_equal(support, actions)):
-            raise fault(learner, "plays stretches, so its plans' support must be its arms().")
+            raise fault(learner, "plays in a loop, so its plans' support must be its arms().")
         return self._alone

@@ -9,7 +9,8 @@ from typing import Any, Literal
 from attrs import asdict, frozen
 
 from banditlab.adapter import Adapted
-from banditlab.capabilities import PlaysInLoop, PlaysStretches, SavesState, offers
+from banditlab.capabilities import SavesState, offers
+from banditlab.compat.stretches import loop_of
 from banditlab.errors import InputError, PluginError
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.parallel.processes import Processes
@@ -179,7 +180,7 @@ def _checks(kind: Kind, component: object, registry: Registry, runner: Runner) -
         "works in a worker": lambda: common_checks.works_in_a_worker(kind, component, runner),
     }
     policy = sample_policy(component) if kind == "learner" and first.status == "passed" else None
-    if offers(policy, PlaysStretches) or offers(policy, PlaysInLoop):
+    if loop_of(policy, component, 1) is not None:
         needing_runs["stretches match rounds"] = lambda: common_checks.stretches_match_rounds(
             component
         )
