@@ -1,9 +1,9 @@
 """A `Learner` made from a policy that you already have."""
 
 import copy
-import operator
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, Protocol, cast, runtime_checkable
 
 import numpy as np
@@ -20,7 +20,9 @@ from banditlab.model.environment import DecisionSet
 from banditlab.model.plugin_errors import call, fault
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Learner
-from banditlab.model.values import Outcome, Plan, Setting
+from banditlab.model.values import Setting
+from banditlab.rules.protocols import checked_row
+from banditlab.rules.rounds import LoopOnSet, RoundsOnOffers
 
 __all__ = ["ItemSelector", "Items", "Selector", "adapt"]
 
@@ -92,15 +94,15 @@ class Adapter:
     max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
     needs_features: ClassVar[bool] = False
 
-    def start(self, setting: Setting, rng: np.random.Generator) -> "AdaptedPolicy":
+    def start(self, setting: Setting, rng: np.random.Generator) -> LoopOnSet:
         arms = _listed(setting.decision_set)
-        return AdaptedPolicy(self._selector(arms, setting, rng, False), arms, self.private)
+        return _Unsaved(_Rule(partial(self._selector, setting, rng), self.private, arms), arms)
 
     def start_offers(self, setting: Setting, rng: np.random.Generator) -> ChoosesFromOffers:
-        return _Chooser(lambda offer: self._selector(offer, setting, rng, True), self.private)
+        return RoundsOnOffers(_Rule(partial(self._selector, setting, rng), self.private))
 
     def _selector(
-        self, arms: Matrix, setting: Setting, rng: np.random.Generator, on_offers: bool
+        self, setting: Setting, rng: np.random.Generator, arms: Matrix, on_offers: bool
     ) -> Selector:
         if self.own_units:
             return _Translator(lambda items: self._made(items, rng), arms, setting, on_offers)
@@ -197,60 +199,40 @@ def _listed(actions: DecisionSet) -> Matrix:
     return list_vertices(actions, "An adapted policy")
 
 
-def _select(selector: Selector, arms: Matrix) -> int:
-    choice = call(selector, selector.select, arms)
-    if not (isinstance(choice, int | np.integer) and 0 <= choice < len(arms)):
-        raise fault(selector, f"selected {choice!r}; return an index from 0 to {len(arms) - 1}.")
-    return operator.index(choice)
+class _Rule:
+    """Plays a selector. On offers it is made with an array that then holds each round's offer."""
 
+    def __init__(
+        self, make: Callable[[Matrix, bool], Selector], private: bool, arms: Matrix | None = None
+    ) -> None:
+        self._make, self.private, self._on_offers = make, private, arms is None
+        self._arms: Matrix = np.zeros(0) if arms is None else arms
+        self._selector: Any = None if arms is None else make(arms, False)
+        self._chosen = deque[int](maxlen=None if arms is None else 1)
 
-class _Chooser:
-    """Makes the policy from the first offer. That same array then holds each round's offer."""
+    def choose(self, actions: Matrix) -> int:
+        if self._on_offers:
+            if self._arms.shape != actions.shape:
+                self._arms = np.empty_like(actions)
+            self._arms[:] = actions
+            if self._selector is None:
+                self._selector = self._make(self._arms, True)
+        choice = call(self._selector, self._selector.select, self._arms)
+        self._chosen.append(checked_row(self._selector, choice, len(actions)))
+        return self._chosen[-1]
 
-    def __init__(self, make: Callable[[Matrix], Selector], private: bool) -> None:
-        self._make, self.private = make, private
-        self._selector: Selector | None = None
-        self._arms: Matrix = np.zeros(0)
-        self._unanswered: deque[int] = deque()
-
-    def choose(self, offer: Matrix) -> int:
-        if self._arms.shape != offer.shape:
-            self._arms = np.empty_like(offer)
-        self._arms[:] = offer
-        if self._selector is None:
-            self._selector = self._make(self._arms)
-        self._unanswered.append(_select(self._selector, self._arms))
-        return self._unanswered[-1]
-
-    def observe_one(self, action: Vector, reward: float) -> None:
-        assert self._selector is not None
-        arm = self._unanswered.popleft()
-        self._arms[arm] = action  # under a delay, a later offer has taken its place
+    def learn(self, action: Vector, reward: float) -> None:
+        if self._on_offers:
+            arm = self._chosen.popleft()
+            self._arms[arm] = action  # under a delay, a later offer has taken its place
+        elif self._chosen and self._arms[self._chosen[0]].tobytes() == action.tobytes():
+            arm = self._chosen[0]  # and not another row with the same features
+        else:
+            arm = int(np.abs(self._arms - action).sum(axis=1).argmin())
         call(self._selector, self._selector.update, arm, reward)
 
 
-class AdaptedPolicy:
-    """A selector on a fixed set."""
+class _Unsaved(LoopOnSet):
+    """A selector is anyone's object, which may hold more than its attributes show."""
 
-    def __init__(self, selector: Selector, arms: Matrix, private: bool) -> None:
-        self._selector, self._arms = selector, arms
-        self._support = arms if private else None
-        self._arm = 0
-
-    def choose(self) -> int:
-        self._arm = _select(self._selector, self._arms)
-        return self._arm
-
-    def learn_one(self, reward: float) -> None:
-        call(self._selector, self._selector.update, self._arm, reward)
-
-    def plan(self) -> Plan:
-        return Plan.single(self._arms[self.choose()], 1, self._support)
-
-    def observe(self, outcome: Outcome) -> None:
-        self.learn_one(float(outcome.totals[0]))
-
-    def observe_one(self, action: Vector, reward: float) -> None:
-        distances = np.abs(self._arms - action).sum(axis=1)
-        arm = int(distances.argmin()) if distances[self._arm] else self._arm
-        call(self._selector, self._selector.update, arm, reward)
+    state = restore = None  # type: ignore[assignment]

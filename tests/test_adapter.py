@@ -19,6 +19,7 @@ from banditlab import (
 )
 from banditlab.noise import NoNoise
 from banditlab.testing import check
+from banditlab_zoo import Sniper
 from tests.support import QUIET_TRIANGLE, Spy
 
 
@@ -167,3 +168,25 @@ def test_a_plugin_may_register_what_adapt_returns(cli, write):
     line = "run --plugin mine.py --learner first --catalog items.csv --reward stars --horizon 9"
     answer = cli(f"{line} --seeds 2 --jobs 2 --format json").json()
     assert [each["item"] for each in answer["runs"]] == ["Ash", "Ash"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_with_equal_features_count_as_one_favourite_in_a_loop_too(seed):
+    problem = Problem(Catalog([[0.1, 0.5], [0.1, 0.5], [0.1, 0.9], [0.5, 0.1]], "abcd"), [0, 1])
+
+    class Uneven(Dice):
+        def select(self, arms):
+            return self.rng.choice(4, p=[0.22, 0.22, 0.46, 0.1])
+
+    terms = {"horizon": 200, "budget": 1000, "threat": "strong", "seed": seed}
+    looped, single = (
+        simulate(problem, adapt(Uneven), Sniper(), engine=engine, **terms)
+        for engine in ("blocks", "rounds")
+    )
+    assert looped.spent == pytest.approx(single.spent)
+
+
+def test_an_adapted_policy_is_not_saved_in_part(tmp_path):
+    agent = Agent(adapt(Dice), QUIET_TRIANGLE.decision_set, reward_range=(0, 1))
+    with pytest.raises(InputError, match="cannot be saved"):
+        agent.save(tmp_path / "agent")

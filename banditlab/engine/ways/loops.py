@@ -109,7 +109,8 @@ class Loops:
         full = len(self._table) * len(arms.means) > _MOST_SHIFTS
         if full or min(end, self._table_end) <= played:
             self._table.clear()
-        if view is None or end <= played or not self._match.tally.leader:
+        has_twins = len(arms.places) < len(arms.means)  # a loop counts plays by row, not by action
+        if view is None or end <= played or has_twins or not self._match.tally.leader:
             return -1
         answered = arms.places.get(action_keys(view.favourite[np.newaxis])[0])
         if answered is not None and answered not in self._table:

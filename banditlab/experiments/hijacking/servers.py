@@ -22,6 +22,7 @@ from banditlab.online.live_driver import choices_of, plays_live
 from banditlab.online.plan_driver import PlanDriver
 from banditlab.online.scaled_set import ScaledSet
 from banditlab.online.terms import AgentTerms
+from banditlab.rules.rounds import LoopOnSet
 
 
 @runtime_checkable
@@ -59,7 +60,7 @@ def server_of(
         # Not through plans, which could not tell apart items with equal features.
         played = ScaledSet(catalog).played
         setting = Setting(played, visits, own_units=own_units_of(problem))
-        return call(learner, learner.start, setting, generators[0])
+        return _Rows(call(learner, learner.start, setting, generators[0]))
     terms = AgentTerms((-1.0, 1.0), visits, 1, None, None, math.inf)
     if not plays_live(learner):
         return _Plans(learner, catalog, terms, generators)
@@ -78,6 +79,20 @@ class _Asked:
 
     def __init__(self, driver: BlockDriver) -> None:
         self.choose, self.learn_one = driver.choose, driver.learn_one
+
+
+class _Rows:
+    """An adapted policy, whose arms are the items."""
+
+    def __init__(self, policy: LoopOnSet) -> None:
+        self._rule, self._arms = policy.rule, policy.arms()
+
+    def choose(self) -> int:
+        self._row = self._rule.choose(self._arms)
+        return self._row
+
+    def learn_one(self, rating: float) -> None:
+        self._rule.learn(self._arms[self._row], rating)
 
 
 class _Plans:
