@@ -14,6 +14,7 @@ from banditlab.geometry import Catalog, Hypercube, Matchings, Subsets, VertexPol
 from banditlab.geometry.classes import ClassArms, RightClass
 from banditlab.geometry.listed_means import ListedMeans, separated
 from banditlab.geometry.offers import FreshActions
+from banditlab.geometry.rows import longest_row
 from banditlab.limits import MAX_DIM, MAX_POINTS, MAX_SEED, MAX_VERTICES
 from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import Fit, ItemRatings, Problem, ProblemFactory
@@ -140,7 +141,7 @@ def from_means(
         raise InputError(f"There are {plural(len(values), 'mean')} for {len(given.names):,} items.")
     catalog, scale = given, max(1.0, float(np.abs(values).max()))
     if given.has_features:
-        length = max(1.0, float(np.linalg.norm(given.features, axis=1).max()))
+        length = max(1.0, longest_row(given.features))
         catalog = Catalog(separated(given.features / length), given.names)
     note = f"Gaps, regret, shifts and noise count in units of {scale:.6g} of your reward."
     return Problem(

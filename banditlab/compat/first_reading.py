@@ -27,11 +27,10 @@ def is_as_first_read(path: Path, options: CatalogOptions, model: Model) -> bool:
         open_sheet(path, Wanted((options.reward,))) as sheet,
     ):
         grid = read_grid(sheet, [])
-    reward, *columns = survey([grid.find(options.reward)]) + survey(
-        [column for column in grid.columns if column is not grid.find(options.reward)]
-    )
+    reward = grid.find(options.reward)
+    columns = survey([column for column in grid.columns if column is not reward])
     label = next((column for column in columns if column.title == fit.label), None)
-    if not _is_plain(reward) or len(names) != len(grid.lines):
+    if not survey([reward])[0].is_plain or len(names) != len(grid.lines):
         return False
     if label and len(label.cells) - len(label.cells.rows_with(lambda c: not c)) > label.distinct:
         return False  # it let names repeat
@@ -46,7 +45,7 @@ def is_as_first_read(path: Path, options: CatalogOptions, model: Model) -> bool:
 
 
 def _features(columns: list[Column], were_named: bool) -> list[str]:
-    plain, taken = list(filter(_is_plain, columns)), []
+    plain, taken = [column for column in columns if column.is_plain], []
     count = len(plain)
     for column in plain:
         values = column.values()
@@ -67,13 +66,9 @@ def _label(columns: list[Column]) -> str | None:
     return next((c.title for c in texts if any(c.cells.texts) and not _has_units(c)), None)
 
 
-def _is_plain(column: Column) -> bool:
-    return column.measures is not None and column.measures.is_plain
-
-
 def _was_numeric(column: Column) -> bool:
     head = column.cells.at(slice(SAMPLE))
-    return _is_plain(column) or all(map(is_number, head)) or mostly_numbers(list(column.cells))
+    return column.is_plain or all(map(is_number, head)) or mostly_numbers(list(column.cells))
 
 
 def _has_units(column: Column) -> bool:

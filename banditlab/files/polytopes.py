@@ -4,6 +4,7 @@ import io
 import os
 from pathlib import Path
 from tokenize import TokenError
+from typing import cast
 
 import numpy as np
 
@@ -27,29 +28,22 @@ _SENSES = {"l", "g", "e", "le", "ge", "eq", "leq", "geq"}
 
 def read_vertices(path: TableSource, *, sheet: str | None = None) -> VertexPolytope:
     """Read the hull of some points, one a row, from a table, or a `.npy` or `.ext` file."""
-    return vertex_polytope(path, sheet, [])
+    return cast(VertexPolytope, read_polytope(path, True, [], sheet))
 
 
 def read_halfspaces(path: TableSource, *, sheet: str | None = None) -> HalfspacePolytope:
     """Read rows `a1,…,ad,b` that mean a·x ≤ b from a table or a `.npy` file, or a `.ine` file."""
-    return halfspace_polytope(path, sheet, [])
+    return cast(HalfspacePolytope, read_polytope(path, False, [], sheet))
 
 
-def vertex_polytope(source: TableSource, sheet: str | None, notes: list[str]) -> VertexPolytope:
-    """Read points, and add to `notes` what was left out."""
-    points = read_matrix(source, True, notes, sheet)
+def read_polytope(
+    source: TableSource, vertices: bool, notes: list[str], sheet: str | None
+) -> VertexPolytope | HalfspacePolytope:
+    """Read vertices, or else half-spaces, and add to `notes` what was left out."""
+    rows = read_matrix(source, vertices, notes, sheet)
     try:
-        return VertexPolytope(points)
-    except InputError as error:
-        raise InputError(f"{name_of(source)}: {error}") from None
-
-
-def halfspace_polytope(
-    source: TableSource, sheet: str | None, notes: list[str]
-) -> HalfspacePolytope:
-    """Read half-spaces, and add to `notes` what was left out."""
-    rows = read_matrix(source, False, notes, sheet)
-    try:
+        if vertices:
+            return VertexPolytope(rows)
         if rows.shape[1] < 2:
             raise InputError("A half-space needs at least two columns: a1,…,ad,b for a·x ≤ b.")
         return HalfspacePolytope(rows[:, :-1], rows[:, -1])

@@ -16,7 +16,7 @@ from banditlab.files.classes import read_classes
 from banditlab.files.items.fitting import Model, fit_model, problem_of
 from banditlab.files.items.options import CatalogOptions
 from banditlab.files.items.rating_noise import stated_noise
-from banditlab.files.polytopes import halfspace_polytope, vertex_polytope
+from banditlab.files.polytopes import read_polytope
 from banditlab.geometry import Catalog
 from banditlab.geometry.scaling import normalise
 from banditlab.model.environment import DecisionSet, NoiseModel
@@ -87,7 +87,7 @@ class Source(CatalogOptions):
         noise = noise or GaussianNoise()
         if path := self.vertices or self.halfspaces:
             notes: list[str] = []
-            polytope = self._polytope(path, notes)
+            polytope = read_polytope(path, bool(self.vertices), notes, self.sheet)
             if self.theta is None:
                 raise InputError(f"Give {self.flag}theta too: {polytope.dim} numbers, for {path}.")
             problem = Problem(
@@ -106,7 +106,7 @@ class Source(CatalogOptions):
     def decision_set(self, registry: Registry) -> DecisionSet:
         """Return the actions alone, in the user's own coordinates."""
         if path := self.vertices or self.halfspaces:
-            return self._polytope(path, [])
+            return read_polytope(path, bool(self.vertices), [], self.sheet)
         if self.catalog and self.rated is None and self.classes is None:
             names = ("features", "label", "item", "ratings", "top", "sheet")
             return read_catalog(self.catalog, **{name: getattr(self, name) for name in names})
@@ -156,9 +156,6 @@ class Source(CatalogOptions):
                 f"give {self.flag}matrix."
             )
         return fit_model(self.catalog, self)
-
-    def _polytope(self, path: Path, notes: list[str]) -> DecisionSet:
-        return (vertex_polytope if self.vertices else halfspace_polytope)(path, self.sheet, notes)
 
     def _given(self, *names: str) -> list[str]:
         given = (name for name in names if getattr(self, name) is not None)

@@ -1,7 +1,6 @@
 """A finite list of named items."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 from attrs import field, frozen
@@ -10,8 +9,8 @@ from numpy.typing import ArrayLike
 from banditlab.arrays import Counts, Matrix, Vector, read_only
 from banditlab.errors import InputError
 from banditlab.geometry.hull import Hull, checked_points
-from banditlab.geometry.rows import RowIndex
 from banditlab.limits import MAX_DIM
+from banditlab.model.environment import DecisionSet
 from banditlab.text import plural, point, suggest
 
 _NO_FEATURES = read_only(np.zeros((0, 0)))
@@ -62,9 +61,7 @@ class Catalog:
         feature_names: Iterable[object] = (),
     ) -> None:
         titles = list(getattr(features, "columns", ()))
-        are_names = all(isinstance(title, str) for title in titles) and len({*titles}) == len(
-            titles
-        )
+        are_names = len({title for title in titles if isinstance(title, str)}) == len(titles)
         self.__attrs_init__(features, names, _names(feature_names) or titles * are_names)
 
     def __attrs_post_init__(self) -> None:
@@ -76,9 +73,7 @@ class Catalog:
             object.__setattr__(self, "names", tuple(f"row {n + 1}" for n in range(count)))
         if len(self.names) != count:
             raise InputError(f"There are {plural(len(self.names), 'name')} for {count:,} items.")
-        if self.feature_names and not self.dim == len({*self.feature_names}) == len(
-            self.feature_names
-        ):
+        if (titles := self.feature_names) and not self.dim == len(titles) == len(set(titles)):
             raise InputError(f"feature_names must be {plural(self.dim, 'different name')}.")
         object.__setattr__(self, "_hull", Hull(self.features))
 
@@ -95,7 +90,7 @@ class Catalog:
 
     def contains(self, action: ArrayLike) -> bool:
         row = np.asarray(action, dtype=np.float64)
-        return row.shape == (self.dim,) and self._hull.is_listed(row)
+        return row.shape == (self.dim,) and row in self._hull.index
 
     def vertices(self) -> Matrix:
         """Return the distinct rows."""
@@ -116,11 +111,7 @@ class Catalog:
 
     def locate(self, actions: Matrix) -> Counts:
         """Return the position of the first item that each action stands for, or −1."""
-        return self._index.find(actions)
-
-    @cached_property
-    def _index(self) -> RowIndex:
-        return RowIndex(self.features)
+        return self._hull.index.find(actions)
 
     def find(self, name: str) -> Vector:
         """Return the features of the named item. Letter case matters only if it must."""
@@ -136,18 +127,10 @@ class Catalog:
         return features
 
 
-def is_numbered(decision_set: object) -> bool:
-    """Tell whether a set's actions are mere serial numbers."""
-    return (
-        isinstance(decision_set, Catalog)
-        and not decision_set.has_features
-        and decision_set.dim == 1
-    )
-
-
-def require_features(learner: object, decision_set: object) -> None:
+def require_features(learner: object, decision_set: DecisionSet) -> None:
     """Refuse a learner that would take items' serial numbers for a feature."""
-    if is_numbered(decision_set) and getattr(learner, "needs_features", True):
+    is_bare = isinstance(decision_set, Catalog) and not decision_set.has_features
+    if is_bare and decision_set.dim == 1 and getattr(learner, "needs_features", True):
         raise InputError(
             f"{type(learner).__name__} needs features, or at most {MAX_DIM} items without them. "
             "Use merit or thompson, or keep the most rated items, as with --top 100. A learner "

@@ -4,7 +4,7 @@ import numpy as np
 
 from banditlab.arrays import Counts, Matrix, Vector
 from banditlab.geometry.failures import BADLY_SCALED_POINTS, failing_as
-from banditlab.geometry.rows import LARGE, slices
+from banditlab.geometry.rows import LARGE, slices, triangle_of
 from banditlab.ties import first_max, ranking
 
 _TIED = 1e-9  # an iteration leaves more rounding than one product does
@@ -44,9 +44,7 @@ def _orthonormal(points: Matrix) -> tuple[Matrix, Matrix]:
     """Return two factors whose product has orthonormal columns with the points' span."""
     if points.size <= LARGE:
         return np.linalg.qr(points)[0], np.eye(points.shape[1])
-    triangle = points[:0]
-    for part in slices(*points.shape):
-        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, points[part]]), mode="r"))
+    triangle = triangle_of((points[part] for part in slices(*points.shape)), points.shape[1])
     return points, np.linalg.inv(triangle).astype(np.float64)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from banditlab.arrays import EPSILON, Counts, Matrix, Vector
 from banditlab.errors import InputError
 from banditlab.geometry.failures import BADLY_SCALED_POINTS, failing_as
-from banditlab.geometry.rows import blocks
+from banditlab.geometry.rows import blocks, triangle_of
 from banditlab.limits import MAX_MAGNITUDE
 from banditlab.model.frame import CONSTANT, Frame
 from banditlab.ties import aligned
@@ -42,9 +42,7 @@ def frame_of_rows(points: Matrix, chosen: Counts) -> Frame:
     # Averaging differences keeps the origin on the hull of a small set that lies far away.
     first = points[chosen[0]]
     origin = first + sum((b - first).sum(axis=0) for b in blocks(points, chosen)) / len(chosen)
-    triangle: Matrix = np.zeros((0, size))
-    for block in blocks(points, chosen):
-        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, (block - origin) * shrink]), "r"))
+    triangle = triangle_of(((b - origin) * shrink for b in blocks(points, chosen)), size)
     directions = _principal_directions(triangle)
     low, high = _ranges((b - origin) * shrink @ directions.T for b in blocks(points, chosen))
     extent = high - low

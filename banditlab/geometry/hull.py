@@ -38,9 +38,9 @@ class Hull:
     """
 
     def __init__(self, points: Matrix, chosen: Counts | None = None) -> None:
-        self._points, self._index = points, RowIndex(points)
+        self._points, self.index = points, RowIndex(points)
         if chosen is None:
-            chosen = np.flatnonzero(self._index.originals() == np.arange(len(points)))
+            chosen = np.flatnonzero(self.index.originals() == np.arange(len(points)))
         self.chosen = chosen
         """Where the points stand in the user's array, less repeats."""
         self.frame = frame_of_rows(points, chosen)
@@ -81,13 +81,9 @@ class Hull:
                 return self._row(index)
             scores[index] = -np.inf
 
-    def is_listed(self, point: Vector) -> bool:
-        """Tell whether the point is one of the given ones."""
-        return point in self._index
-
     def contains(self, point: Vector) -> bool:
         """Tell whether the point lies in the hull."""
-        if self.is_listed(point):
+        if point in self.index:
             return True
         if not self.frame.spans(point):
             return False

@@ -25,10 +25,7 @@ class _Means:
     best: Vector
     runner_up: Vector
     worst: Vector
-    of: Callable[[Matrix], Vector]
-
-    def means(self, actions: Matrix) -> Vector:
-        return self.of(actions)
+    means: Callable[[Matrix], Vector]
 
 
 def with_logistic_link(problem: Problem, steepness: float) -> Problem:

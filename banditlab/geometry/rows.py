@@ -1,6 +1,6 @@
 """Work on the rows of a large array without a copy of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
@@ -27,6 +27,19 @@ def blocks(points: Matrix, chosen: Counts) -> Iterator[Matrix]:
         yield np.add(points[chosen[part]], 0.0, order="C")
 
 
+def triangle_of(parts: Iterable[Matrix], width: int) -> Matrix:
+    """Return the R of the QR factors of some blocks of rows, one below the other."""
+    triangle: Matrix = np.zeros((0, width))
+    for part in parts:
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, part]), mode="r"))
+    return triangle
+
+
+def longest_row(points: Matrix) -> float:
+    """Return the greatest length of a row."""
+    return max(float(np.linalg.norm(points[part], axis=1).max()) for part in slices(*points.shape))
+
+
 class RowIndex:
     """Finds equal rows by their hashes."""
 
@@ -38,13 +51,7 @@ class RowIndex:
         self._last: tuple[Matrix, Counts] | None = None
 
     def __contains__(self, point: Vector) -> bool:
-        key = _hashes(point[np.newaxis] + 0.0)[0]
-        for place in range(int(self._hashes.searchsorted(key)), len(self._hashes)):
-            if self._hashes[place] != key:
-                break
-            if (self._points[self._order[place]] == point).all():
-                return True
-        return False
+        return bool(self._search(point[np.newaxis])[0] >= 0)
 
     def find(self, points: Matrix) -> Counts:
         """Return where each point first stands among the rows, or −1."""

@@ -12,7 +12,7 @@ from banditlab.errors import InputError
 from banditlab.geometry.catalog import Catalog
 from banditlab.geometry.offers import ScaledOffers
 from banditlab.geometry.queries import list_vertices, listing
-from banditlab.geometry.rows import slices
+from banditlab.geometry.rows import longest_row
 from banditlab.model.environment import DecisionSet
 from banditlab.model.problem import Problem
 
@@ -87,7 +87,7 @@ def longest_action(decision_set: DecisionSet, hint: Vector) -> float:
     """
     listed = "" if offers(decision_set, GivesHalfspaces) else listing(decision_set)
     if not isinstance(listed, str):
-        return max(float(np.linalg.norm(listed[p], axis=1).max()) for p in slices(*listed.shape))
+        return longest_row(listed)
     starts = np.vstack([hint, np.eye(decision_set.dim)[:16]])
     longest = 0.0
     for direction in np.vstack([starts, -starts]):

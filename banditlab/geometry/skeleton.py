@@ -1,6 +1,6 @@
 """The vertices and edges of {y : Py ≤ 1}, visited only as far as questions require."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -186,25 +186,26 @@ class Skeleton:
 
     def _neighbours(self, corner: Corner) -> Matrix | None:
         """Return the far end of each edge at a vertex, or None if there may be too many."""
-        if corner in self._adjacent:
-            return self._adjacent[corner]
-        place = self.place(corner)
-        rays = edge_directions(self.rows[list(corner)], place, self._touching)
-        ends = None if rays is None else self._follow(place, rays, corner)
-        if len(self._adjacent) < _MOST_REMEMBERED:
-            self._adjacent[corner] = ends
-        return ends
+        return self._ends(corner, edge_directions, self._adjacent)
 
     def _all_neighbours(self, corner: Corner) -> Matrix | None:
         """Return the same after a search that is too costly for each step of a climb."""
         ends = self._neighbours(corner)
         if ends is not None or len(corner) <= _ROWS_AN_AXIS * self._dim:
             return ends
-        if corner in self._searched:
-            return self._searched[corner]
+        return self._ends(corner, few_edge_directions, self._searched)
+
+    def _ends(
+        self,
+        corner: Corner,
+        edges: Callable[..., Matrix | None],
+        known: dict[Corner, Matrix | None],
+    ) -> Matrix | None:
+        if corner in known:
+            return known[corner]
         place = self.place(corner)
-        rays = few_edge_directions(self.rows[list(corner)], place, self._touching)
+        rays = edges(self.rows[list(corner)], place, self._touching)
         ends = None if rays is None else self._follow(place, rays, corner)
-        if len(self._searched) < _MOST_REMEMBERED:
-            self._searched[corner] = ends
+        if len(known) < _MOST_REMEMBERED:
+            known[corner] = ends
         return ends

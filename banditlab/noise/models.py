@@ -85,59 +85,53 @@ class NoNoise:
 
 
 @frozen
-class UniformNoise:
-    """Uniform noise with standard deviation sigma."""
+class _Drawn:
+    """A law whose sums have no closed form, so that every single reward is drawn."""
 
     sigma: float = field(default=1.0, validator=_SCALE)
     max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
 
     @property
     def scale(self) -> float:
-        # A uniform law is sub-Gaussian with its own standard deviation.
         return self.sigma
+
+    def draws(self, count: int, rng: np.random.Generator) -> Vector:
+        raise NotImplementedError
+
+    def totals(self, means: Vector, counts: Counts, rng: np.random.Generator) -> Vector:
+        if sum(counts.tolist()) > MAX_STEPPED_HORIZON:
+            raise InputError(
+                f"{type(self).__name__} draws every reward, at most {brief(MAX_STEPPED_HORIZON)} "
+                "of them. Use gaussian or bernoulli noise for more."
+            )
+        sums = np.zeros(len(counts))
+        for row, count in enumerate(counts.tolist()):
+            for done in range(0, count, _CHUNK):
+                sums[row] += self.draws(min(_CHUNK, count - done), rng).sum()
+        return means * counts + sums
+
+
+@frozen
+class UniformNoise(_Drawn):
+    """Uniform noise with standard deviation sigma.
+
+    That is also its `scale`, as a uniform law is sub-Gaussian with its own standard deviation.
+    """
 
     def draws(self, count: int, rng: np.random.Generator) -> Vector:
         reach = math.sqrt(3) * self.sigma
         return rng.uniform(-reach, reach, count)
 
-    def totals(self, means: Vector, counts: Counts, rng: np.random.Generator) -> Vector:
-        return means * counts + _sum_in_chunks(self, counts, rng)
-
 
 @frozen
-class StudentNoise:
+class StudentNoise(_Drawn):
     """Heavy-tailed Student's t noise with standard deviation sigma.
 
     With df of 2 or less the variance is infinite, and sigma is what multiplies a standard t.
     """
 
-    sigma: float = field(default=1.0, validator=_SCALE)
     df: float = field(default=3.0, validator=between(1.001, 1e6))
-    max_horizon: ClassVar[int] = MAX_STEPPED_HORIZON
-
-    @property
-    def scale(self) -> float:
-        return self.sigma
 
     def draws(self, count: int, rng: np.random.Generator) -> Vector:
         shrink = math.sqrt(1 - 2 / self.df) if self.df > 2 else 1.0
         return self.sigma * shrink * rng.standard_t(self.df, count)
-
-    def totals(self, means: Vector, counts: Counts, rng: np.random.Generator) -> Vector:
-        return means * counts + _sum_in_chunks(self, counts, rng)
-
-
-def _sum_in_chunks(
-    noise: UniformNoise | StudentNoise, counts: Counts, rng: np.random.Generator
-) -> Vector:
-    """Add up every single draw, for a law whose sums have no closed form."""
-    if sum(counts.tolist()) > MAX_STEPPED_HORIZON:
-        raise InputError(
-            f"{type(noise).__name__} draws every reward, at most {brief(MAX_STEPPED_HORIZON)} of "
-            "them. Use gaussian or bernoulli noise for more."
-        )
-    sums = np.zeros(len(counts))
-    for row, count in enumerate(counts.tolist()):
-        for done in range(0, count, _CHUNK):
-            sums[row] += noise.draws(min(_CHUNK, count - done), rng).sum()
-    return sums

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Container
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cached_property
@@ -14,7 +15,7 @@ from banditlab.errors import InputError
 from banditlab.files.cells import numerals
 from banditlab.files.cells.sheet import Codes, Sheet
 from banditlab.files.columns.decimal_marks import DecimalMarks
-from banditlab.files.columns.measures import Measures, fault_of
+from banditlab.files.columns.measures import Measures, fault_of, read_measures
 from banditlab.files.columns.storage import Cells, Mask
 from banditlab.files.columns.titles import words
 from banditlab.files.messages import MOST_SHOWN, quoted, some
@@ -50,6 +51,15 @@ class Column:
             return len(np.unique(self.values()))
         return len(texts := self.cells.as_text().texts) - ("" in texts)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it was measured, and every cell is a bare number, or TRUE or FALSE."""
+        return self.measures is not None and self.measures.is_plain
+
+    def measured(self, *, is_rating: bool = False, is_count: bool = False) -> "Column":
+        """Return the column with its `measures`, unless it holds text."""
+        return evolve(self, measures=read_measures(self.cells, self.marks, is_rating, is_count))
+
     def is_titled(self, pattern: re.Pattern[str]) -> bool:
         """Tell whether the title is one of a pattern in `titles`."""
         return pattern.search(words(self.written)) is not None
@@ -74,26 +84,25 @@ class Column:
         shown = (f"{self.lines[row]}{f' ({quoted(cell)})' if cell else ''}" for row, cell in cells)
         return f"{self.sheet.unit}{'s' * (len(rows) > 1)} {some(shown, len(rows))}"
 
+    def blame(self, wrong: Container[str], why: Callable[[str], str]) -> list[str]:
+        """Name the first cells that are `wrong`, and say why each is."""
+        rows = self.cells.rows_with(wrong.__contains__)[:MOST_SHOWN]
+        cells = zip(rows, self.cells.at(rows), strict=True)
+        return [f"{self.where(row)}: {why(cell)}" for row, cell in cells]
+
     def faults(self, strays: set[str], advice: str) -> list[str]:
-        """Name the first cells that are among `strays`, and what is wrong with each."""
-        rows = self.cells.rows_with(strays.__contains__)
-        cells = zip(rows, self.cells.at(rows[:MOST_SHOWN]), strict=False)
-        faults = [f"{self.where(row)}: {fault_of(cell)}" for row, cell in cells]
-        if len(rows) > MOST_SHOWN:
-            faults.append(f"So it is with {len(rows) - MOST_SHOWN:,} more of that column's cells.")
+        """Name the first cells that are among `strays`, and count the others."""
+        faults = self.blame(strays, fault_of)
+        if more := len(self.cells.rows_with(strays.__contains__)) - len(faults):
+            faults.append(f"So it is with {more:,} more of that column's cells.")
         return [*faults[:-1], f"{faults[-1]} {advice}"] if faults else []
 
     def days(self, faults: list[str]) -> Vector:
         """Return ISO dates as days since 1970."""
-        cells = self.cells.as_text()
+        cells, why = self.cells.as_text(), "to be a feature, {} must be written as 2024-01-31 is."
         days = {cell: _day(cell) for cell in cells.texts}
-        for row in cells.rows_with(lambda c: math.isnan(days[c]) and not numerals.is_missing(c))[
-            :1
-        ]:
-            cell = quoted(cells.texts[cells.codes[row]])
-            faults.append(
-                f"{self.where(row)}: to be a feature, {cell} must be written as 2024-01-31 is."
-            )
+        wrong = {cell for cell in days if math.isnan(days[cell]) and not numerals.is_missing(cell)}
+        faults += evolve(self, cells=cells).blame(wrong, lambda cell: why.format(quoted(cell)))[:1]
         return cells.spread(np.array(list(days.values())))
 
     def bare_numbers(self, advice: str, faults: list[str]) -> Vector:
@@ -109,8 +118,7 @@ class Column:
                 wrong[texts[place]] = str(fault)
                 if len(wrong) == MOST_SHOWN:
                     break
-        rows = self.cells.rows_with(wrong.__contains__)[:MOST_SHOWN]
-        faults += [f"{self.where(row)}: {wrong[texts[self.cells.codes[row]]]}" for row in rows]
+        faults += self.blame(wrong, wrong.__getitem__)
         return self.cells.spread(values)
 
     def _bare_number(self, cell: str, advice: str) -> float:

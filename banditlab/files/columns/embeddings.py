@@ -8,7 +8,7 @@ import numpy as np
 from banditlab.arrays import Matrix, Vector
 from banditlab.files.cells.numerals import is_missing, is_number
 from banditlab.files.columns.column import Column
-from banditlab.files.messages import MOST_SHOWN, quoted
+from banditlab.files.messages import quoted
 from banditlab.limits import MAX_MAGNITUDE
 
 _SPACED = str.maketrans("[](){},;|", " " * 9)
@@ -33,9 +33,7 @@ def read_embeddings(column: Column, faults: list[str]) -> Matrix:
             row[:] = vector
         elif not is_missing(cell.strip("[] ")):
             odd.add(cell)
-    shown = column.cells.rows_with(odd.__contains__)[:MOST_SHOWN]
-    for place, cell in zip(shown, column.cells.at(shown), strict=True):
-        faults.append(f"{column.where(place)}: {quoted(cell)} is no list of {width} numbers.")
+    faults += column.blame(odd, lambda cell: f"{quoted(cell)} is no list of {width} numbers.")
     return rows
 
 

@@ -10,7 +10,6 @@ from banditlab.arrays import Vector
 from banditlab.files.columns import titles
 from banditlab.files.columns.column import Column
 from banditlab.files.columns.embeddings import are_embeddings
-from banditlab.files.columns.measures import read_measures
 
 NUMBERS, TEXT, EMBEDDINGS, EMPTY = "numbers", "text", "embeddings", "empty"
 ROW_NUMBER, IDENTIFIER, TIMESTAMP, LINK = "numbers the rows", "identifier", "date or time", "link"
@@ -68,10 +67,9 @@ def _typed(column: Column) -> Column:
         return evolve(column, kind=EMPTY)
     if are_embeddings(sample):
         return evolve(column, kind=EMBEDDINGS)
-    measures = read_measures(column.cells, column.marks)
-    column, kind = evolve(column, measures=measures), _kind_of_text(column, sample)
-    if measures and kind in (None, IDENTIFIER):
-        values, strays = column.values(), measures.strays
+    column, kind = column.measured(), _kind_of_text(column, sample)
+    if column.measures and kind in (None, IDENTIFIER):
+        values, strays = column.values(), column.measures.strays
         values = values[~np.isnan(values)]
         # The cells that are no numbers must be slips, or words such as "unknown".
         are_gaps = len(strays) <= 2 and not any(map(str.isdigit, "".join(strays)))

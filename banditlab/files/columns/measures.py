@@ -38,7 +38,7 @@ class Measures:
 
 
 def read_measures(
-    cells: Cells, marks: DecimalMarks, *, is_rating: bool = False, is_count: bool = False
+    cells: Cells, marks: DecimalMarks, is_rating: bool, is_count: bool
 ) -> Measures | None:
     """Return a column's numbers, or None for text. Ratings are read however few they are."""
     texts, unit, fraction = cells.texts, "", None

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from attrs import evolve
 
 from banditlab.arrays import Matrix, Vector
 from banditlab.files.cells.formats import TableSource, open_sheet
@@ -15,7 +14,6 @@ from banditlab.files.columns.column import Column
 from banditlab.files.columns.embeddings import read_embeddings
 from banditlab.files.columns.grid import read_grid
 from banditlab.files.columns.kinds import TIMESTAMP, survey
-from banditlab.files.columns.measures import read_measures
 from banditlab.files.columns.units import has_other_sizes
 from banditlab.files.messages import refuse
 from banditlab.text import suggest
@@ -61,13 +59,13 @@ def feature_rows(table: TableSource, names: Sequence[str]) -> Matrix:
 
 
 def _numbers(column: Column, faults: list[str]) -> Vector:
-    measures = read_measures(column.cells, column.marks)
+    measures = (column := column.measured()).measures
     if measures is None and survey([column])[0].kind == TIMESTAMP:
         return _whole(column, column.days(faults), faults)
     # Which of kg and g the catalogue was read in is not known here.
     if measures is None or has_other_sizes(measures.unit):
         return column.bare_numbers("Give a number, in the catalogue's unit.", faults)
-    return _whole(column, evolve(column, measures=measures).values(), faults)
+    return _whole(column, column.values(), faults)
 
 
 def _whole(column: Column, values: Vector, faults: list[str]) -> Vector:

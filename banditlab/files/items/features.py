@@ -87,10 +87,10 @@ def find_features(columns: list[Column]) -> Features:
     last_titled = max((n for n, title in enumerate(header or ()) if title), default=0)
     texts: list[tuple[Column, Categories]] = []
     for column in sorted(columns, key=lambda column: column.kind == EMBEDDINGS):
-        is_plain, reason = column.measures is not None and column.measures.is_plain, None
+        reason = None
         if column.kind not in (NUMBERS, TEXT, EMBEDDINGS):
             reason = column.kind
-        elif not column.written and (column.place > last_titled or not is_plain):
+        elif not column.written and (column.place > last_titled or not column.is_plain):
             reason = "untitled"
         elif column.kind == EMBEDDINGS:
             rows = read_embeddings(column, faults := list[str]())
@@ -126,7 +126,7 @@ def named_features(columns: list[Column], faults: list[str]) -> Features:
             faults.append(f"{name} has no values. {_ADVICE}")
         elif column.kind == EMBEDDINGS:
             found.add_embeddings(column, read_embeddings(column, faults))
-        elif column.kind == TIMESTAMP and not (measures and measures.is_plain):
+        elif column.kind == TIMESTAMP and not column.is_plain:
             found.add(column, {column.title: column.days(faults).copy})
         elif measures and np.isfinite(column.values()).sum() >= measures.strays.total():
             faults += column.faults(set(measures.strays), _ADVICE)

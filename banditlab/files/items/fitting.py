@@ -10,11 +10,12 @@ from banditlab.files.items.items import Items, read_items, reasons
 from banditlab.files.items.options import CatalogOptions
 from banditlab.files.items.rating_noise import observed_noise, stated_noise, warn_of_few_ratings
 from banditlab.files.items.ratings import Ratings
-from banditlab.files.items.regression import least_squares, longest_row, set_aside, whiten
+from banditlab.files.items.regression import least_squares, set_aside, whiten
 from banditlab.files.items.truths import Observed, note_own_rating, observe, rating_noise
 from banditlab.files.messages import some, warn
 from banditlab.geometry import Catalog
 from banditlab.geometry.listed_means import ListedMeans, separated
+from banditlab.geometry.rows import longest_row
 from banditlab.limits import MAX_DIM
 from banditlab.model.environment import NoiseModel
 from banditlab.model.problem import Fit, ItemRatings, Problem

@@ -11,7 +11,6 @@ from banditlab.files.cells.sheet import folded
 from banditlab.files.columns.column import Column
 from banditlab.files.columns.grid import Grid
 from banditlab.files.columns.groups import as_keys, variation
-from banditlab.files.columns.measures import read_measures
 from banditlab.files.columns.storage import Cells, Mask, first_rows
 from banditlab.files.items.ratings import Ratings, note_unrated
 from banditlab.files.messages import quoted, some, warn
@@ -87,9 +86,9 @@ def collapse(log: Log, counts: Counts, named: set[int], notes: list[str]) -> tup
             varying.append(whole.title)
             continue
         if varied:
-            measures, how = read_measures(whole.cells, whole.marks), "first value"
-            if measures and not measures.strays:
-                values = evolve(whole, measures=measures).values()
+            whole, how = whole.measured(), "first value"
+            if whole.measures and not whole.measures.strays:
+                values = whole.values()
                 sizes = np.bincount(keys.codes, ~np.isnan(values))
                 totals = np.bincount(keys.codes, np.nan_to_num(values, copy=False))
                 means = totals / np.where(sizes, sizes, np.nan)

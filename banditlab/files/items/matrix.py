@@ -8,7 +8,6 @@ from banditlab.files.columns import titles
 from banditlab.files.columns.column import Column
 from banditlab.files.columns.grid import Grid
 from banditlab.files.columns.kinds import are_ids, counts_up, numbers_rows
-from banditlab.files.columns.measures import read_measures
 from banditlab.files.columns.storage import Cells
 from banditlab.files.items.ratings import Scale, as_ratings
 from banditlab.files.messages import confirm, refuse, some, warn
@@ -46,25 +45,24 @@ def melt(grid: Grid, item: str, reward: str, scale: Scale, notes: list[str]) -> 
             warn(notes, f"{grid.sheet.name} has no empty cell, but many of {blank}. {advice}")
     names = [c.written or c.title for c in items]
     names = names if len(set(names)) == len(names) else [c.title for c in items]
+    blank_column = evolve(items[0], lines=lines, measures=None)
     columns = [
-        evolve(items[0], place=place, title=title, written=title, cells=cells, lines=lines)
-        for place, (title, cells) in enumerate(
-            [(item, Cells(names, codes)), (reward, Cells.of_numbers(values))]
-        )
+        evolve(blank_column, place=0, title=item, written=item, cells=Cells(names, codes)),
+        evolve(blank_column, place=1, title=reward, written=reward, cells=Cells.of_numbers(values)),
     ]
-    columns = [evolve(column, measures=None) for column in columns]
     return Grid(grid.sheet, columns, lines).take(is_kept)
 
 
 def _is_item(column: Column) -> bool:
     """Tell an item's ratings from users' names or numbers, from times, and from totals."""
-    measures = read_measures(column.cells, column.marks) if column.sample else None
     is_other = column.is_titled(titles.STAMP) or _is_total(column.written)
-    if not measures or is_other or column.place in column.sheet.index:
+    if is_other or column.place in column.sheet.index or not column.sample:
+        return False
+    if not (column := column.measured()).measures:
         return False
     if column.place > 2:
         return True
-    values = evolve(column, measures=measures).values()
+    values = column.values()
     is_counted = len(values) >= _MANY or (column.written == "column 1" and counts_up(values))
     is_titled = column.is_titled(titles.USER) and (column.is_first or column.is_titled(titles.ID))
     return not (is_titled or numbers_rows(column, values) or (is_counted and are_ids(values)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from attrs import field, frozen
+from attrs.converters import optional
 
 from banditlab.errors import InputError
 from banditlab.files.cells.formats import TableSource
@@ -13,15 +14,9 @@ from banditlab.text import exact, real_number, real_numbers, suggest, whole_numb
 _TRUTHS = ("fit", "observed")
 
 
-def _features(value: object) -> tuple[str, ...] | None:
-    if value is None:
-        return None
+def _features(value: object) -> tuple[str, ...]:
     names = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
     return tuple(map(str, names))
-
-
-def _name(value: object) -> str | None:
-    return None if value is None else str(value)
 
 
 def _switch(value: object) -> bool | None:
@@ -30,26 +25,23 @@ def _switch(value: object) -> bool | None:
     return True if value else None
 
 
-def _top(value: object) -> int | None:
-    return None if value is None else whole_number(value, "The number of top items", 2, MAX_POINTS)
+def _top(value: object) -> int:
+    return whole_number(value, "The number of top items", 2, MAX_POINTS)
 
 
-def _truth(value: object) -> str | None:
-    if value is not None and value not in _TRUTHS:
+def _truth(value: object) -> str:
+    if value not in _TRUTHS:
         raise InputError(f'There is no truth called "{value}". {suggest(str(value), _TRUTHS)}')
-    return None if value is None else str(value)
+    return str(value)
 
 
-def _deviation(value: object) -> float | None:
-    number = None if value is None else real_number(value, "A rating's standard deviation")
-    if number is not None and number < 0:
+def _deviation(value: object) -> float:
+    if (number := real_number(value, "A rating's standard deviation")) < 0:
         raise InputError(f"A rating's standard deviation cannot be negative, as {value} is.")
     return number
 
 
-def _range(value: object) -> tuple[float, float] | None:
-    if value is None:
-        return None
+def _range(value: object) -> tuple[float, float]:
     what = "Each end of the reward's range"
     if isinstance(value, str | Decimal) or not isinstance(value, Iterable):
         ends = real_numbers(str(value), what)
@@ -67,18 +59,18 @@ def _range(value: object) -> tuple[float, float] | None:
 class CatalogOptions:
     """The keywords of `fit_catalog`, checked."""
 
-    reward: str | None = field(default=None, converter=_name)
-    features: tuple[str, ...] | None = field(default=None, converter=_features)
-    label: str | None = field(default=None, converter=_name)
-    item: str | None = field(default=None, converter=_name)
+    reward: str | None = field(default=None, converter=optional(str))
+    features: tuple[str, ...] | None = field(default=None, converter=optional(_features))
+    label: str | None = field(default=None, converter=optional(str))
+    item: str | None = field(default=None, converter=optional(str))
     ratings: TableSource | None = None
-    trials: str | None = field(default=None, converter=_name)
+    trials: str | None = field(default=None, converter=optional(str))
     matrix: bool | None = field(default=None, converter=_switch)
-    sheet: str | None = field(default=None, converter=_name)
-    top: int | None = field(default=None, converter=_top)
-    truth: str | None = field(default=None, converter=_truth)
-    rating_sd: float | None = field(default=None, converter=_deviation)
-    reward_range: tuple[float, float] | None = field(default=None, converter=_range)
+    sheet: str | None = field(default=None, converter=optional(str))
+    top: int | None = field(default=None, converter=optional(_top))
+    truth: str | None = field(default=None, converter=optional(_truth))
+    rating_sd: float | None = field(default=None, converter=optional(_deviation))
+    reward_range: tuple[float, float] | None = field(default=None, converter=optional(_range))
 
     @property
     def rated(self) -> str | None:

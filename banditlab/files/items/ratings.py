@@ -9,7 +9,6 @@ from banditlab.arrays import Counts, Vector
 from banditlab.files.cells.sheet import Codes
 from banditlab.files.columns import titles
 from banditlab.files.columns.column import Column
-from banditlab.files.columns.measures import read_measures
 from banditlab.files.columns.storage import Mask
 from banditlab.files.messages import confirm, quoted, refuse, warn
 from banditlab.geometry.rows import slices
@@ -114,7 +113,8 @@ def levels_of(values: Vector) -> Vector:
 
 def as_ratings(column: Column, faults: list[str], *, is_count: bool = False) -> Column:
     """Return a column with its numbers. Add to `faults` the cells that are garbled."""
-    measures = read_measures(column.cells, column.marks, is_rating=True, is_count=is_count)
+    column = column.measured(is_rating=True, is_count=is_count)
+    measures = column.measures
     assert measures is not None
     # A word says that a row is unrated, but a cell with digits was meant as a rating.
     garbled = {cell for cell in measures.strays if any(map(str.isdigit, cell))}
@@ -124,7 +124,7 @@ def as_ratings(column: Column, faults: list[str], *, is_count: bool = False) -> 
         example = next(iter(measures.strays), None)
         only = f", only cells such as {quoted(example)}" if example else ""
         faults.append(f'{column.sheet.name}, column "{column.title}" holds no numbers{only}.')
-    return evolve(column, measures=measures)
+    return column
 
 
 def note_unrated(ratings: Ratings, naming: Column, notes: list[str]) -> Mask:

@@ -2,14 +2,14 @@
 
 import mmap
 from contextlib import suppress
-from hashlib import blake2b
 from tempfile import TemporaryFile
 
 import numpy as np
 
-from banditlab.arrays import Matrix, Vector, action_keys
+from banditlab.arrays import Matrix, Vector
 from banditlab.errors import InputError
 from banditlab.geometry.hull import distinct_rows
+from banditlab.geometry.rows import RowIndex, triangle_of
 from banditlab.limits import MAX_DIM
 
 _COLLINEAR = 1e-7  # of a column's spread, left over once the earlier columns have explained it
@@ -28,10 +28,7 @@ def refuse_too_many(name: str, dimensions: int, features: int) -> None:
 def whiten(features: Matrix, name: str) -> tuple[Matrix, list[int]]:
     """Return uncorrelated columns with the same span, and which of the given ones they draw on."""
     mean, spread, blocks = features.mean(axis=0), np.ptp(features, axis=0), _blocks(features)
-    triangle = np.zeros((0, features.shape[1]))
-    for rows in blocks:
-        stacked = np.vstack([triangle, (features[rows] - mean) / spread])
-        triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
+    triangle = triangle_of(((features[rows] - mean) / spread for rows in blocks), len(mean))
     span = np.zeros((0, len(triangle)))
     kept = []
     for place, column in enumerate(triangle.T):
@@ -43,17 +40,14 @@ def whiten(features: Matrix, name: str) -> tuple[Matrix, list[int]]:
             refuse_too_many(name, len(kept), features.shape[1])
     inverse = np.linalg.inv(span @ triangle[:, kept])
     whitened = np.empty((len(features), len(kept)))
-    digests = bytearray()
     for rows in blocks:
         # Equal rows go through the product once, so that they stay equal to the last bit.
-        first, copies = distinct_rows(own := features[rows][:, kept])
+        first, copies = distinct_rows(features[rows][:, kept])
         whitened[rows] = (((features[rows][first] - mean) / spread)[:, kept] @ inverse)[copies]
-        if len(blocks) > 1:
-            digests += b"".join(blake2b(key, digest_size=16).digest() for key in action_keys(own))
-    if digests:  # and so do equal rows in different blocks
-        _, first, copies = np.unique(np.frombuffer(digests, "V16"), True, True)
+    if len(blocks) > 1:  # and so do equal rows in different blocks
+        originals = RowIndex(features).originals()
         for rows in blocks:
-            whitened[rows] = whitened[first[copies[rows]]]
+            whitened[rows] = whitened[originals[rows]]
     return whitened, kept
 
 
@@ -77,11 +71,6 @@ def least_squares(whitened: Matrix, targets: Vector) -> Vector:
         return np.linalg.lstsq(whitened, targets)[0].astype(np.float64)
     # The solver would copy the rows. Their columns are orthonormal, so this is as exact.
     return np.linalg.solve(whitened.T @ whitened, whitened.T @ targets).astype(np.float64)
-
-
-def longest_row(matrix: Matrix) -> float:
-    """Return the greatest length of a row."""
-    return max(float(np.linalg.norm(matrix[rows], axis=1).max()) for rows in _blocks(matrix))
 
 
 def _blocks(matrix: Matrix) -> list[slice]:
