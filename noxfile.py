@@ -2,14 +2,18 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import nox
 
-nox.needs_version = ">=2025.2.9"
+nox.needs_version = ">=2026.8.10"
 nox.options.sessions = ["lint", "types", "tests", "wheels"]
 nox.options.default_venv_backend = "uv|virtualenv"
+# Side by side, a session prints only when it ends and takes no input, so only a bare `nox` does so.
+if not sys.argv[1:]:
+    nox.options.parallel, nox.options.allow_parallel = "auto", True
 
 # The tests start many processes, and without bytecode each would compile SciPy afresh.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -26,11 +26,15 @@ def test_each_package_is_installed_and_typed(name):
     assert (folder / "py.typed").exists()
 
 
-def test_the_example_plugin_is_listed_and_compared():
+def test_the_example_plugin_is_listed():
     assert "from banditlab_example" in banditlab("list").stdout
-    cells = json.loads(
-        banditlab("compare --seeds 1 --horizon 2e4 --effort 0.1 --format json").stdout
-    )["cells"]
+
+
+@pytest.mark.parametrize("rival", ["--learner commit", "--adversary flatten"])
+def test_each_of_its_components_is_compared_unasked(rival):
+    done = banditlab(f"compare {rival} --seeds 1 --horizon 2e4 --effort 0.1 --format json")
+    assert done.returncode == 0, done.stderr
+    cells = json.loads(done.stdout)["cells"]
     assert ("commit", "flatten") in {(cell["learner"], cell["adversary"]) for cell in cells}
 
 
