@@ -116,7 +116,7 @@ class Assignment:
 
 @frozen
 class Fresh:
-    """Offers new arms in each round, uniform in the cube, with θ on its diagonal."""
+    """Contextual: new actions in each round, uniform in the cube, with θ on its diagonal."""
 
     dim: int = field(default=5, validator=between(1, MAX_DIM))
     arms: int = field(default=20, validator=between(2, MAX_VERTICES))

@@ -25,6 +25,7 @@ from banditlab.cli import (
     sweep,
 )
 from banditlab.cli.flags import with_option_groups
+from banditlab.cli.help import Command
 from banditlab.cli.streams import say
 from banditlab.errors import BanditlabError, BanditlabWarning, InputError
 
@@ -32,7 +33,12 @@ _INTERRUPTED = 130
 # Typer has moved this class between releases, but it has always been BadParameter's parent.
 _UsageError: type[Exception] = typer.BadParameter.__mro__[1]
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"max_content_width": 100},
+)
 _COMMANDS: dict[str, Callable[..., int]] = {
     "run": run.command,
     "attack": attack.command,
@@ -48,7 +54,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "check": check.command,
 }
 for name, command in _COMMANDS.items():
-    app.command(name)(with_option_groups(command))
+    app.command(name, cls=Command)(with_option_groups(command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -65,9 +71,13 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """How much corrupted feedback breaks a linear bandit, and which learner holds up?
+    """Measure how much corrupted feedback breaks a linear bandit.
 
-    A SPEC is name or name:key=value,key=value. See `banditlab list` for the names.
+    A learner is a bandit algorithm: it picks an action in each round, and learns from the reward.
+    An adversary corrupts those rewards, within a budget.
+
+    To study a learner, start with `banditlab run`. To price fake ratings of your own items, start
+    with `banditlab hijack --help`. Each command's --help has an example.
     """
 
 

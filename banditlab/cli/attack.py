@@ -11,7 +11,13 @@ def command(
     experiment: BudgetedExperiment,
     output: PlottedOutput,
 ) -> int:
-    """Search for the attack that costs a learner the most."""
+    """Search for the attack that costs a learner the most.
+
+    It tries every adversary, with many options and starting rounds. It reports the attack with the
+    most regret (reward lost), and how to replay it.
+
+    banditlab attack --learner oful --budget 100 --plot attack.png
+    """
     from banditlab.experiments import attack
 
     output.deliver(experiment.of(attack, learner=learner, effort=effort))

@@ -11,7 +11,13 @@ def command(
     experiment: BudgetedExperiment,
     output: Output,
 ) -> int:
-    """Check a learner's stated guarantees on real runs."""
+    """Test a learner's theorems on simulated runs.
+
+    The learner must state its claims, as sbe does. The exit code is 1 if one fails more often than
+    it allows.
+
+    banditlab audit --adversary sniper --horizon 1e15
+    """
     from banditlab.experiments import audit
 
     result = output.deliver(experiment.of(audit, learner=learner, adversary=adversary))

@@ -2,23 +2,30 @@
 
 from typing import Annotated
 
-from typer import Option
-
+from banditlab.cli.flags import flag
 from banditlab.cli.options import Plugins
 from banditlab.cli.output import PlottedOutput
 from banditlab.cli.set_options import SetOptions
 
+_BUILDERS = (
+    "exact finds the largest ellipsoid. weak, no relation to the weak threat, finds a looser one "
+    "in any set. auto takes exact where it applies."
+)
+
 
 def command(
     *,
-    builder: Annotated[
-        str, Option(metavar="SPEC", help="exact, weak, or auto: exact where it applies.")
-    ] = "auto",
+    builder: Annotated[str, flag("SPEC", _BUILDERS)] = "auto",
     where: SetOptions,
     plugins: Plugins,
     output: PlottedOutput,
 ) -> int:
-    """Fit an ellipsoid inside a decision set."""
+    """Fit an ellipsoid inside a set of actions.
+
+    Its axes are the basis along which the learner sbe explores.
+
+    banditlab basis --problem simplex:dim=3 --plot basis.png
+    """
     from banditlab.experiments import BasisResult, build_basis
 
     def work(_: object) -> BasisResult:

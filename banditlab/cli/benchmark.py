@@ -4,9 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
-from banditlab.cli.flags import flag
+from banditlab.cli.flags import flag, switch
 from banditlab.cli.options import JobsOption, Plugins
 from banditlab.cli.output import PlottedOutput
 from banditlab.cli.streams import say
@@ -15,24 +13,34 @@ from banditlab.cli.streams import say
 def command(
     *,
     learner: Annotated[
-        list[str] | None, flag("SPEC", "A learner to set beside ours. Repeatable.")
+        list[str] | None, flag("SPEC", "A learner to rank among ours. Repeatable.")
     ] = None,
-    quick: Annotated[bool, Option("--quick", help="Play only three short events.")] = False,
+    quick: Annotated[bool, switch("--quick", "Keep only three short problems.")] = False,
     event: Annotated[
         list[str] | None,
-        flag("NAME", "An event, or a track: fixed, contextual or long. Repeatable."),
+        flag(
+            "NAME",
+            "Keep only this problem, such as sphere, or this group: fixed (actions that never "
+            "change), contextual, or long (up to 1e12 rounds). Repeatable.",
+        ),
     ] = None,
+    out: Annotated[
+        Path, flag("FILE", "Where results are saved as they come, so that the command can resume.")
+    ] = Path("benchmark.jsonl"),
     suite: Annotated[
-        int | None, flag("N", "1 shows the earlier suite, and a file's contests of it.")
+        int | None, flag("N", "1 shows the benchmark's first version, with your saved results.")
     ] = None,
-    out: Annotated[Path, flag("FILE", "Where finished contests are kept, to resume from.")] = Path(
-        "benchmark.jsonl"
-    ),
     jobs: JobsOption = None,
     plugins: Plugins,
     output: PlottedOutput,
 ) -> int:
-    """Show where learners stand on a fixed suite."""
+    """Rank your learner among ours on a fixed set of problems.
+
+    It attacks your learner on each problem, and shows it beside our stored results. With no
+    --learner it shows just those.
+
+    banditlab benchmark --plugin mine.py --learner mine --quick
+    """
     from banditlab.experiments import BenchmarkResult, benchmark
     from banditlab.experiments.parallel.runner import read_jobs
 

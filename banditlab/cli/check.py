@@ -14,13 +14,19 @@ def command(
     name: Annotated[
         str | None,
         Argument(
-            metavar="[PLUGIN]", help="A package, a .py file or one component.  [default: all]"
+            metavar="PLUGIN", help="A .py file, a package or a component's name.  [default: all]"
         ),
     ] = None,
     plugins: Plugins,
     output: Output,
 ) -> int:
-    """Check that components keep their contracts."""
+    """Test that a plugin's learner or other component is sound.
+
+    It must play by the rules, and give the same result for the same seed, also in another process.
+    Each failure says what to fix, and makes the exit code 1.
+
+    banditlab check mine.py
+    """
     from banditlab.registry import Registry
     from banditlab.testing import check_plugins
 

@@ -16,6 +16,11 @@ def flag(metavar: str, text: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=text)
 
 
+def switch(name: str, text: str) -> Any:
+    """Return an option that takes none."""
+    return Option(name, help=text)
+
+
 def with_option_groups(command: Callable[..., int]) -> Callable[..., int]:
     """Show Typer the fields of dataclass parameters, at any depth, as the command's own options."""
 

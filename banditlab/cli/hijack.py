@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from typer import Option
 
 from banditlab.cli.flags import flag
-from banditlab.cli.options import EffortOption, JobsOption, Plugins
+from banditlab.cli.options import EffortOption, JobsOption, Plugins, SeedOption
 from banditlab.cli.output import Output
 from banditlab.cli.set_options import CatalogFlags
 from banditlab.errors import InputError
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class _PagedOutput(Output):
-    html: Annotated[Path | None, flag("FILE", "Also write a report, as one page.")] = None
+    html: Annotated[Path | None, flag("FILE", "Also write the report as one web page.")] = None
 
     def _give(self, result: "Tabular") -> None:
         from banditlab.report import save_html
@@ -34,14 +34,15 @@ class _PagedOutput(Output):
 def command(
     *,
     promote: Annotated[
-        str | None, flag("ITEM", "The goal: it gets over half of the last tenth of the visits.")
+        str | None, flag("ITEM", "The goal is to show this item to over half of the visitors.")
     ] = None,
     bury: Annotated[
-        str | None, flag("ITEM", "The goal: it keeps under half of its share of those visits.")
+        str | None,
+        flag("ITEM", "The goal is to cut this item's share of the visitors by over half."),
     ] = None,
     learner: Annotated[
         list[str] | None,
-        Option(metavar="SPEC", help="Repeatable.  [default: thompson, oful and merit]"),
+        flag("SPEC", "What picks the items. Repeatable.  [default: thompson, oful and merit]"),
     ] = None,
     history: Annotated[
         str | None, flag("N", "Honest visits already served.  [default: the log's length]")
@@ -53,17 +54,20 @@ def command(
     truth: Annotated[str, Option(hidden=True)] = "observed",  # so that other commands' flags fit
     effort: EffortOption = 1,
     seeds: Annotated[
-        str | None, flag("N", "The runs behind a price.  [default: 30, or 15 if they are slow]")
+        str | None, flag("N", "Simulated runs behind each figure.  [default: 30, or 15 if slow]")
     ] = None,
-    seed: Annotated[str, flag("FIRST", "The first seed.")] = "0",
+    seed: SeedOption = "0",
     jobs: JobsOption = None,
     plugins: Plugins,
     output: _PagedOutput,
 ) -> int:
-    """Find what it costs in fake ratings to hijack your ranking.
+    """Find how many fake ratings it takes to hijack your ranking.
 
-    With neither --promote nor --bury, the goal is that the worse half of the items get over half of
-    the last tenth of the visits.
+    It simulates visitors from your ratings, and searches for the cheapest attack. Success is judged
+    on the last tenth of the visits to come. With neither --promote nor --bury, the goal is to send
+    over half of those to the worse half of the items.
+
+    banditlab hijack --catalog log.csv --item dish --reward stars --promote Soup
     """
     from banditlab.experiments import hijack
     from banditlab.report.page import check_page_path

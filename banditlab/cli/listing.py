@@ -11,12 +11,20 @@ from banditlab.cli.output import Output
 def command(
     *,
     kind: Annotated[
-        str | None, Argument(metavar="[KIND]", help="learner, adversary, noise, basis or problem.")
+        str | None,
+        Argument(
+            metavar="KIND", help="Only one kind: learners, adversaries, problems, noise or basis."
+        ),
     ] = None,
     plugins: Plugins,
     output: Output,
 ) -> int:
-    """Show the components, with their options."""
+    """List learners, adversaries and problems, with their options.
+
+    It also shows noise models and basis builders, and all that plugins add.
+
+    banditlab list adversaries
+    """
     from banditlab.registry import list_components
 
     output.deliver(lambda _: list_components(kind, registry=plugins.registry()))

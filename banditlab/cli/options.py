@@ -6,9 +6,7 @@ from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from typer import Option
-
-from banditlab.cli.flags import flag
+from banditlab.cli.flags import flag, switch
 from banditlab.cli.set_options import SetOptions
 from banditlab.errors import BanditlabWarning
 from banditlab.model.terms import Rules, Terms, declared
@@ -19,10 +17,13 @@ if TYPE_CHECKING:
 
 R = TypeVar("R")
 
-LearnerOption = Annotated[str, flag("SPEC", "The learner.")]
-AdversaryOption = Annotated[str, flag("SPEC", "The adversary.")]
-EffortOption = Annotated[float, flag("E", "How hard to search for attacks. Time grows in step.")]
-JobsOption = Annotated[str | None, flag("N", "Worker processes.  [default: as many as pay]")]
+LearnerOption = Annotated[str, flag("SPEC", "The bandit algorithm.")]
+AdversaryOption = Annotated[str, flag("SPEC", "Who corrupts the rewards.")]
+EffortOption = Annotated[float, flag("E", "How long to search for attacks, from 0.1 to 100.")]
+SeedOption = Annotated[str, flag("FIRST", "The random seed of the first run.")]
+JobsOption = Annotated[
+    str | None, flag("N", "Processes to run at once.  [default: 1, or every core for long work]")
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,8 @@ class Plugins:
     """The plugin files to load."""
 
     plugin: Annotated[
-        list[Path] | None, flag("FILE.py", "Load a plugin from a file. Repeatable.")
+        list[Path] | None,
+        flag("FILE.py", "Load your own learners or other components. Repeatable."),
     ] = None
 
     def registry(self) -> "Registry":
@@ -48,7 +50,7 @@ def _flags(terms: Any) -> list[tuple[str, Any, Any]]:
     return [
         (name, Annotated[str | None, flag(term.metavar, term.help)], _as_text(term.default))
         if term.metavar
-        else (name, Annotated[bool, Option(f"--{name}", help=term.help)], term.default)
+        else (name, Annotated[bool, switch(f"--{name}", term.help)], term.default)
         for name, term in declared(terms).items()
     ]
 
@@ -60,10 +62,13 @@ def _as_text(value: object) -> str | None:
 @dataclass(frozen=True, kw_only=True)
 class _RunOptions:
     noise: Annotated[
-        str | None, flag("SPEC", "The noise model.  [default: gaussian, or a catalogue's own]")
+        str | None,
+        flag("SPEC", "The noise in rewards.  [default: gaussian, or that of your ratings]"),
     ] = None
-    seeds: Annotated[str, flag("N", "The number of runs.")] = "20"
-    seed: Annotated[str, flag("FIRST", "The first seed.")] = "0"
+    seeds: Annotated[str, flag("N", "How many runs to average, each with its own random seed.")] = (
+        "20"
+    )
+    seed: SeedOption = "0"
     jobs: JobsOption = None
 
 

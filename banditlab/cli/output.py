@@ -8,9 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
-from typer import Option
-
-from banditlab.cli.flags import flag
+from banditlab.cli.flags import flag, switch
 from banditlab.cli.progress import shown_progress
 from banditlab.cli.streams import say, write_utf8
 
@@ -38,7 +36,9 @@ class Axes(StrEnum):
 class Output:
     """How to print a result."""
 
-    form: Annotated[Format, Option("--format", help="How to print the result.")] = Format.table
+    form: Annotated[Format, flag("NAME", "table, json, csv, markdown or latex.", "--format")] = (
+        Format.table
+    )
 
     def deliver(self, work: "Callable[[Progress | None], R]") -> R:
         """Do a command's work with its progress shown, and give the result."""
@@ -67,8 +67,8 @@ class PlottedOutput(Output):
     """How to print a result, and where to draw it."""
 
     plot: Annotated[Path | None, flag("FILE", "Also draw the result: .png, .svg or .pdf.")] = None
-    axes: Annotated[Axes, Option(help="The plot's axes.")] = Axes.log
-    no_title: Annotated[bool, Option("--no-title", help="Leave the title off the plot.")] = False
+    axes: Annotated[Axes, flag("log|linear", "The scale of the plot's axes.")] = Axes.log
+    no_title: Annotated[bool, switch("--no-title", "Leave the title off the plot.")] = False
 
     def deliver(self, work: "Callable[[Progress | None], R]") -> R:
         from banditlab.report.plots import check_plot_path

@@ -11,7 +11,12 @@ def command(
     experiment: BudgetedExperiment,
     output: PlottedOutput,
 ) -> int:
-    """Play one learner against one adversary."""
+    """Play a learner against one adversary, and unattacked.
+
+    It reports regret: the reward lost against always playing the best action.
+
+    banditlab run --learner oful --adversary targeted --budget 1000
+    """
     from banditlab.experiments import run
 
     output.deliver(experiment.of(run, learner=learner, adversary=adversary))

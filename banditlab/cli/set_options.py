@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
-from banditlab.cli.flags import flag
+from banditlab.cli.flags import flag, switch
 from banditlab.text import real_numbers
 
 if TYPE_CHECKING:
@@ -15,43 +13,59 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class _OtherSets:
-    problem: Annotated[str | None, flag("SPEC", "A built-in problem.  [default: cube]")] = None
-    vertices: Annotated[Path | None, flag("FILE", "A polytope: one point a row.")] = None
-    halfspaces: Annotated[
-        Path | None, flag("FILE", "A polytope: a row a1,...,ad,b means a.x <= b.")
+    problem: Annotated[
+        str | None, flag("SPEC", "A built-in problem, unless you give your own.  [default: cube]")
     ] = None
-    theta: Annotated[str | None, flag("0.3,0.9", "The true reward vector of a polytope.")] = None
+    vertices: Annotated[Path | None, flag("FILE", "Its corners, one in each row.")] = None
+    halfspaces: Annotated[
+        Path | None, flag("FILE", "Or its faces: a row a1,...,ad,b means a.x <= b.")
+    ] = None
+    theta: Annotated[
+        str | None, flag("0.3,0.9", "The true weights: action x has the mean reward theta.x.")
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class CatalogFlags:
     """How to read a catalogue."""
 
-    catalog: Annotated[Path | None, flag("FILE", "A table of items, or a log of ratings.")] = None
-    reward: Annotated[str | None, flag("COLUMN", "Its ratings, by title or position.")] = None
+    catalog: Annotated[
+        Path | None,
+        flag("FILE", "A table with a row for each item, or a log with a row for each rating."),
+    ] = None
+    reward: Annotated[
+        str | None, flag("COLUMN", "The ratings. Name any column by its title or its position.")
+    ] = None
     features: Annotated[
-        list[str] | None, flag("A,B|none", "Its features.  [default: numbers and categories]")
+        list[str] | None,
+        flag(
+            "A,B|none", "The columns that describe an item.  [default: all numbers and categories]"
+        ),
     ] = None
     label: Annotated[
-        str | None, flag("COLUMN", "Its names.  [default: what best tells items apart]")
+        str | None,
+        flag("COLUMN", "The items' names.  [default: the column that best tells them apart]"),
     ] = None
-    item: Annotated[str | None, flag("COLUMN", "The item that a log's row rates.")] = None
-    ratings: Annotated[Path | None, flag("LOG", "A log to join to the catalogue on --item.")] = None
+    item: Annotated[str | None, flag("COLUMN", "In a log, the item that each row rates.")] = None
+    ratings: Annotated[
+        Path | None, flag("LOG", "A separate log, joined to the table on --item.")
+    ] = None
     trials: Annotated[
-        str | None, flag("COLUMN", "The trials in which --reward counts the successes.")
+        str | None,
+        flag("COLUMN", "The views or other trials, if --reward counts successes such as clicks."),
     ] = None
     matrix: Annotated[
-        bool, Option("--matrix", help="The log has a row a user, and a column an item.")
+        bool, switch("--matrix", "The log has a row for each user and a column for each item.")
     ] = False
     sheet: Annotated[
         str | None, flag("NAME", "A workbook's sheet, or a file in a zip archive.")
     ] = None
-    top: Annotated[str | None, flag("N", "Keep the most rated items.")] = None
+    top: Annotated[str | None, flag("N", "Keep only the N most rated items.")] = None
     rating_sd: Annotated[
         str | None, flag("S", "One rating's standard deviation.  [default: from the data]")
     ] = None
     reward_range: Annotated[
-        str | None, flag("1,5", "The lowest and highest rating.  [default: as observed]")
+        str | None, flag("1,5", "The lowest and highest possible rating.  [default: as observed]")
     ] = None
 
     def source(self, **more: object) -> "Source":
@@ -74,10 +88,17 @@ class SetOptions(CatalogFlags, _OtherSets):
 
     truth: Annotated[
         str | None,
-        flag("fit|observed", "Its true means: linear, or each item's own.  [default: fit]"),
+        flag(
+            "fit|observed",
+            "What to simulate as an item's true mean: a linear fit to the features, or its own "
+            "rating.  [default: fit]",
+        ),
     ] = None
     classes: Annotated[
-        str | None, flag("COLUMN", "Or its labels: show a row, and pay 1 for its class.")
+        str | None,
+        flag(
+            "COLUMN", "Show a row of --catalog in each round, and pay 1 for guessing this column."
+        ),
     ] = None
 
     def source(self, **more: object) -> "Source":

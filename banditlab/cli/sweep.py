@@ -4,8 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from banditlab.cli.flags import flag, switch
 from banditlab.cli.options import Plugins
 from banditlab.cli.output import Output
 from banditlab.cli.streams import say
@@ -14,20 +15,26 @@ from banditlab.cli.streams import say
 def command(
     *,
     study: Annotated[Path, Argument(metavar="FILE.toml", help="The study.")],
-    out: Annotated[Path | None, Option(metavar="RESULTS.db", help="The results file.")] = None,
+    out: Annotated[Path | None, flag("RESULTS.db", "The SQLite file that keeps the runs.")] = None,
+    dry_run: Annotated[
+        bool, switch("--dry-run", "Only check the study and count its runs.")
+    ] = False,
     jobs: Annotated[
-        int | None, Option(metavar="N", help="Worker processes.  [default: one a core]")
+        int | None, flag("N", "Processes to run at once.  [default: one for each core]")
     ] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+        str | None, flag("ADDRESS", "Play on the Dask cluster that has this scheduler.")
     ] = None,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help="Only check the study and count its runs.")
-    ] = False,
     plugins: Plugins,
     output: Output,
 ) -> int:
-    """Play the runs of a study that are not yet stored."""
+    """Play every combination in a study file, and store the runs.
+
+    A study lists learners, adversaries, problems, budgets and so on, in lines such as budgets =
+    [100, 1e4]. Runs that are already stored are skipped, so the same command resumes.
+
+    banditlab sweep study.toml --out results.db
+    """
     from banditlab.experiments import SweepResult, sweep
 
     def work(progress: Callable[[int, int], None] | None) -> SweepResult:

@@ -26,8 +26,8 @@ T = TypeVar("T")
 
 DEFAULT_SEEDS = 20
 _ON_OFFERS = Routine(
-    "The problem is contextual, so regret counts against the best action of each round. A run "
-    "ends on best if it picks that in most of its last rounds."
+    "The problem is contextual, so regret counts against the best action on offer in each round. "
+    "A run ends on best if it picks that in most of its last rounds."
 )
 
 

@@ -26,6 +26,11 @@ WHOLE_THREATS: tuple[Threat, ...] = ("fakes", "bots")
 DEFAULT_HORIZON = 10**6
 _LARGEST_SHIFT = 1e6
 _LINKS = ("identity", "logistic")
+_THREATS = (
+    "What the adversary pays for. weak: it acts before the learner's random choice, and pays its "
+    "largest change to any reward. strong: it acts after, and pays only for the action played. "
+    "fakes: 1 for each fake rating. bots: 1 for each visit by a bot, whatever that is shown."
+)
 
 
 @dataclass(frozen=True)
@@ -115,40 +120,76 @@ class Rules(TypedDict, total=False):
     """The terms apart from the budget, which `breakdown` varies."""
 
     horizon: Annotated[
-        float, Term(DEFAULT_HORIZON, "The number of rounds.", read_horizon, "T", "horizons")
+        float,
+        Term(DEFAULT_HORIZON, "The number of rounds in a run.", read_horizon, "T", "horizons"),
     ]
     threat: Annotated[
         Threat,
-        _choice("threat", Threat, "Pay for the largest shift, the one played, a fake or a visit."),
+        _choice("threat", Threat, _THREATS),
     ]
     max_shift: Annotated[
         float,
-        Term(1.0, "The largest shift, under weak and strong.", _max_shift, "S", "max_shifts"),
+        Term(
+            1.0,
+            "The most that a weak or strong adversary can change one reward.",
+            _max_shift,
+            "S",
+            "max_shifts",
+        ),
     ]
     offer: Annotated[
         int | None,
-        Term(None, "Offer this many random actions in each round.", _offer, "K", "offers"),
+        Term(
+            None,
+            "In each round, let the learner choose among only K random actions.",
+            _offer,
+            "K",
+            "offers",
+        ),
     ]
     redraw: Annotated[
         bool,
         Term(False, "Draw a new instance of the problem for each seed.", _switch, "", "redraw"),
     ]
-    delay: Annotated[float, Term(0, "Rewards arrive so many rounds late.", _delay, "D", "delays")]
+    delay: Annotated[float, Term(0, "Rewards arrive D rounds late.", _delay, "D", "delays")]
     misspecify: Annotated[
-        float, Term(0.0, "Move each action's mean by up to this.", _misspecify, "E", "misspecify")
+        float,
+        Term(
+            0.0,
+            "Move each action's mean reward off the linear model, by up to E.",
+            _misspecify,
+            "E",
+            "misspecify",
+        ),
     ]
     link: Annotated[
         str,
-        Term("identity", "With logistic, rewards are clicks.", _link, "identity|logistic", "links"),
+        Term(
+            "identity",
+            "With logistic, a reward is a click or none. logistic:scale=5 is steeper.",
+            _link,
+            "identity|logistic",
+            "links",
+        ),
     ]
-    engine: Annotated[Engine, _choice("engine", Engine, "Draw whole blocks, or play every round.")]
+    engine: Annotated[
+        Engine,
+        _choice("engine", Engine, "Simulate many rounds at once or, far slower, one by one."),
+    ]
 
 
 class Terms(Rules, total=False):
     """All that decides a run, apart from its problem, its players and its seed."""
 
     budget: Annotated[
-        float, Term(1e4, "The most that the adversary may spend.", _budget, "C", "budgets")
+        float,
+        Term(
+            1e4,
+            "The most that the adversary may spend in a run. The learner is not told.",
+            _budget,
+            "C",
+            "budgets",
+        ),
     ]
 
 

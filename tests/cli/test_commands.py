@@ -55,7 +55,7 @@ def test_the_main_command_reports_on_80_columns(cli):
         ("breakdown --learner oful --adversary targeted --seeds 4", "< breaks"),
         ("audit --seeds 2", "untested"),
         ("basis --vertices t.csv", "Centre (0.46667, 0.4)"),
-        ("list", "from banditlab_sbe; options constants=practical zeta=none basis=auto"),
+        ("list", "growing epochs. options: constants=practical zeta=none basis=auto"),
         ("list adversaries", "start=ROUND"),
         ("check sniper", "5 of 5"),
         (f"report {RESULTS}", "2 of 2"),

@@ -13,7 +13,8 @@ from banditlab.experiments import (
     SweepResult,
 )
 from banditlab.registry import Listing
-from banditlab.registry.entries import KINDS
+from banditlab.registry.discovery import DISTRIBUTION
+from banditlab.registry.entries import KINDS, Kind
 from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
 from banditlab.report.tables.phrases import (
     TRIAL_HEADERS,
@@ -23,6 +24,30 @@ from banditlab.report.tables.phrases import (
 )
 from banditlab.testing import CheckResult
 from banditlab.text import brief, label, plural, point
+
+# The flag that takes each kind, and the words that its summaries use.
+_ABOUT: dict[Kind, tuple[str, ...]] = {
+    "learner": (
+        "--learner",
+        "A learner's option budget is the corruption that it prepares for. The flag --budget is "
+        "what the adversary really has.",
+        "Every learner and adversary also takes label=TEXT, its name in reports.",
+    ),
+    "adversary": (
+        "--adversary",
+        "The favourite is the action that the learner plays most, and a probe is a rare play of "
+        "another. A target is the worse action that an attack promotes. θ is the true weights.",
+        "greedy here is an attack. The greedy learner, which never explores, is linucb:radius=0.",
+        "Every adversary also takes start=ROUND and stop=ROUND, and attacks only between them.",
+    ),
+    "noise": ("--noise",),
+    "basis": (
+        "sbe:basis=NAME and the command basis",
+        "A basis is the axes of an ellipsoid inside the set of actions, and its ratio is how much "
+        "it must grow to cover the set. weak here is no relation to the weak threat.",
+    ),
+    "problem": ("--problem", "An action x has the mean reward θ·x."),
+}
 
 
 def basis_report(result: BasisResult, width: int) -> Iterator[Section]:
@@ -53,17 +78,19 @@ def _denoised(result: BasisResult) -> list[float]:
 
 def listing_report(result: Listing, width: int) -> Iterator[Section]:
     for kind, entries in groupby(result.entries, key=lambda entry: entry.kind):
-        yield Heading(KINDS[kind].plural.capitalize())
+        use, *remarks = _ABOUT[kind]
+        yield Heading(f"{KINDS[kind].plural.capitalize()}, for {use}")
         lines = []
         for entry in entries:
             options = " ".join(f"{name}={value}" for name, value in result.defaults[entry].items())
-            origin = f"from {entry.package}" + (f"; options {options}" if options else "")
-            lines.append((entry.name, f"{entry.summary}\n{origin}".strip()))
-        if kind == "adversary":
-            lines.append(("(any)", "start=ROUND and stop=ROUND hold an attack to those rounds."))
-        if kind in ("learner", "adversary"):
-            lines.append(("(any)", "label=TEXT is what reports call it. It changes no number."))
+            origin = f"from {entry.package}" if entry.distribution != DISTRIBUTION else ""
+            parts = entry.summary, options and f"options: {options}", origin
+            lines.append((entry.name, "\n".join(filter(None, parts))))
         yield Facts(lines)
+        yield from notes(*remarks)
+    yield Facts(
+        [("Use", "name, or name:key=value,key=value. Options are shown at their defaults.")]
+    )
 
 
 def check_report(result: CheckResult, width: int) -> Iterator[Section]:
