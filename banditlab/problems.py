@@ -142,14 +142,14 @@ def from_means(
     catalog, scale = given, max(1.0, float(np.abs(values).max()))
     if given.has_features:
         length = max(1.0, longest_row(given.features))
-        catalog = Catalog(separated(given.features / length), given.names)
+        catalog = evolve(given, features=separated(given.features / length))
     note = f"Gaps, regret, shifts and noise count in units of {scale:.6g} of your reward."
     return Problem(
         catalog,
         np.linalg.lstsq(catalog.features, values / scale)[0],
         _holding(noise or GaussianNoise(), values, scale),
         notes=(note,) if scale > 1 else (),
-        own_features=given.features,
+        own_features=given.features if given.has_features else None,
         reward_scale=scale,
         truth=ListedMeans(catalog, values / scale),
     )

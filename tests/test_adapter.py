@@ -18,6 +18,7 @@ from banditlab import (
     simulate,
 )
 from banditlab.noise import NoNoise
+from banditlab.problems import from_means
 from banditlab.testing import check
 from banditlab_zoo import Sniper
 from tests.support import QUIET_TRIANGLE, Spy
@@ -136,6 +137,34 @@ def test_a_policy_in_its_own_units_gets_names_features_and_stars_as_written(way)
     assert all(SHOP[item] == features for item, features, *_ in Diary.told)
     assert {reward for _, _, reward, _ in Diary.told} == {1, 2, 3, 4, 5}
     assert {ends for *_, ends in Diary.told} == {(1, 5)}
+
+
+NAMED = Catalog([[10.0], [20.0]], "ab", feature_names=["price"])
+
+
+@pytest.mark.parametrize(
+    ("problem", "features", "columns"),
+    [
+        (from_means(Catalog(names="ab"), [1, 2]), [[], []], ()),
+        (from_means(NAMED, [1, 2]), [[10], [20]], ("price",)),
+        (Problem(NAMED, [0.1]), [[10], [20]], ("price",)),
+    ],
+)
+def test_own_units_show_the_features_that_a_catalogue_was_given(problem, features, columns):
+    shown = []
+
+    class First:
+        def __init__(self, items, rng):
+            shown.append((items.features.tolist(), items.columns))
+
+        def select(self, items):
+            return 0
+
+        def update(self, item, reward):
+            pass
+
+    simulate(problem, adapt(First, own_units=True), horizon=1)
+    assert shown == [(features, columns)]
 
 
 def test_own_units_undo_a_polytopes_normalising():

@@ -9,6 +9,7 @@ from banditlab.errors import InputError
 from banditlab.files.cells.formats import TableSource, open_sheet, short_name
 from banditlab.files.cells.sheet import Wanted, folded
 from banditlab.files.columns.grid import Grid, read_grid
+from banditlab.files.columns.groups import NO_KEY, as_keys
 from banditlab.files.columns.kinds import survey
 from banditlab.files.items.features import Features, find_features, named_features
 from banditlab.files.items.items import reasons
@@ -18,8 +19,6 @@ from banditlab.files.messages import refuse, some
 from banditlab.model.problem import Problem
 from banditlab.problems import from_classes
 from banditlab.text import plural
-
-_UNLABELLED = ("", "?", "n/a", "nan", "null")
 
 
 def read_classes(
@@ -38,10 +37,9 @@ def read_classes(
         refuse(opened.lacks([str(classes), *(named or ())]))
         grid = read_grid(opened, notes, as_written=[opened.find(str(classes))])
     column, origin = grid.find(str(classes)), grid.sheet.name
-    cells = column.cells.as_text()
-    # A gap in a column of numbers makes pandas write 7 as 7.0.
-    labels = np.array([folded(text).removesuffix(".0") for text in cells.texts])[cells.codes]
-    is_labelled = ~np.isin(labels, _UNLABELLED)
+    cells = as_keys(column.cells)
+    labels = np.array(list(map(folded, cells.texts)))[cells.codes]
+    is_labelled = ~np.isin(labels, (*NO_KEY, "?"))
     if len(gaps := np.flatnonzero(~is_labelled)):
         rows = column.list_rows(gaps)
         notes.append(f'Left out {plural(len(gaps), "row")} with no "{column.title}": {rows}.')

@@ -39,10 +39,10 @@ def quoted(cell: str) -> str:
     return f'"{cell[:60]}{"…" if len(cell) > 60 else ""}"'
 
 
-def refuse(faults: Sequence[str], count: int = 0) -> None:
-    """Raise one error for all the faults, if there are any. `count` includes those not given."""
+def refuse(faults: Sequence[str]) -> None:
+    """Raise one error for all the faults, if there are any."""
     shown = faults[: 3 * MOST_SHOWN]
-    if rest := max(count, len(faults)) - len(shown):
+    if rest := len(faults) - len(shown):
         shown = [*shown, f"There are {rest:,} more such faults."]
     if shown:
         raise InputError("\n".join(shown))

@@ -35,6 +35,8 @@ class ClassArms:
         return self._at(int(scores.argmax()))
 
     def contains(self, action: Vector) -> bool:
+        if np.shape(action) != (self.dim,):
+            return False
         (row,), (arm,) = self.locate(action[np.newaxis])
         return bool(row >= 0 and np.array_equal(action, self.action(row, arm)))
 

@@ -21,7 +21,7 @@ def own_units_of(problem: Problem) -> OwnUnits:
     if not isinstance(items, Catalog):
         return units
     features = written_features(items) if problem.own_features is None else problem.own_features
-    columns = problem.fit.features if problem.fit else ()
+    columns = problem.fit.features if problem.fit else items.feature_names
     return evolve(units, names=items.names, features=features, columns=columns)
 
 

@@ -110,7 +110,7 @@ def normalise(problem: Problem) -> Problem:
         return problem
     decision_set, own_features = problem.decision_set, problem.own_features
     if length > 1 and (catalog := as_catalog(decision_set)):
-        decision_set = Catalog(catalog.features / length, catalog.names)
+        decision_set = evolve(catalog, features=catalog.features / length)
         own_features = catalog.features if own_features is None else own_features
     elif length > 1:
         decision_set = image(decision_set, 1 / length)

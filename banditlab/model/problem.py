@@ -13,9 +13,8 @@ from banditlab.errors import InputError
 from banditlab.model.environment import DecisionSet, MakesOffers, NoiseModel, Truth
 from banditlab.noise import BernoulliNoise, ClickNoise, GaussianNoise, RatingNoise
 from banditlab.text import plural
+from banditlab.ties import TIED
 
-# Gaps below this share of the rewards' size are rounding. Over 1e18 rounds they would add up.
-_TIED = 1e-12
 _MANY = 2**14  # actions
 
 
@@ -155,12 +154,13 @@ class Problem:
 
     @cached_property
     def _rounding(self) -> float:
+        """Smaller gaps are rounding. Over 1e18 rounds they would add up."""
         if self.truth:
-            return _TIED * max(map(abs, self.reward_range))
+            return TIED * max(map(abs, self.reward_range))
         # The terms of ⟨x, θ⟩ can be large where they cancel, so we look at far vertices too.
         sizes = np.abs(self.theta)
         far = [self.decision_set.argmax(line) for line in (-self.theta, sizes, -sizes)]
-        return _TIED * float((np.abs([self.best, *far]) @ sizes).max())
+        return TIED * float((np.abs([self.best, *far]) @ sizes).max())
 
 
 @runtime_checkable

@@ -63,6 +63,14 @@ def test_examples_that_look_alike_keep_their_own_classes():
     assert means.reshape(-1, 2).mean(axis=0) == pytest.approx([0.6, 0.4], abs=0.04)
 
 
+def test_labels_are_read_as_a_logs_keys_are(write):
+    labels = ["v1.0", "v1", "-1", "-1.0", "NA", "#N/A", "<NA>", "\\N", "?"]
+    table = "x,kind\n" + "".join(f"{n}.5,{label}\n" for n, label in enumerate(labels))
+    problem = read_classes(write("t.csv", table), "kind")
+    assert "one of 5 examples at random, and pays 1 for the right one of 4" in problem.notes[0]
+    assert not problem.decision_set.contains(np.zeros(3))
+
+
 def test_it_is_a_flag_and_a_key_of_a_study(cli, write):
     path = write("t.csv", TABLE + "s90,1,1,\n")
     flags = f"--catalog {path} --classes kind --learner lints --horizon 300 --seeds 2"

@@ -11,6 +11,9 @@ from banditlab.files.columns.column import Column
 from banditlab.files.columns.storage import Cells
 from banditlab.geometry.rows import slices
 
+NO_KEY = ("", "nan", "null", "n/a", "<na>", "#n/a", "\\n")
+"""How programs write a gap. Other signs of one, such as NA and none, may well be names."""
+
 
 def as_keys(cells: Cells) -> Cells:
     """Return a column in which each key has one spelling."""
@@ -45,6 +48,6 @@ def variation(column: Column, keys: Cells) -> tuple[Counts, int]:
 
 def _key(cell: str) -> str:
     """Return an item's key. A gap in a column of ids makes pandas write 7 as 7.0."""
-    if cell.endswith(".0") and cell[:-2].isdigit():
+    if cell.endswith(".0") and cell[:-2].removeprefix("-").isdigit():
         return cell[:-2]
     return normalize("NFC", cell).replace("\xa0", " ")

@@ -10,14 +10,12 @@ from banditlab.errors import InputError
 from banditlab.files.cells.sheet import folded
 from banditlab.files.columns.column import Column
 from banditlab.files.columns.grid import Grid
-from banditlab.files.columns.groups import as_keys, variation
+from banditlab.files.columns.groups import NO_KEY, as_keys, variation
 from banditlab.files.columns.storage import Cells, Mask, first_rows
 from banditlab.files.items.ratings import Ratings, note_unrated
 from banditlab.files.messages import quoted, some, warn
 from banditlab.geometry.rows import slices
 from banditlab.text import plural
-
-_NO_ITEM = ("", "nan", "null", "n/a", "<na>", "#n/a", "\\n")
 
 
 @frozen(eq=False)
@@ -47,7 +45,7 @@ def read_log(
         else np.ones(len(grid.lines), np.bool_)
     )
     item = evolve(item, cells=as_keys(item.cells))
-    nameless = item.cells.rows_with(lambda key: key.lower() in _NO_ITEM)
+    nameless = item.cells.rows_with(lambda key: key.lower() in NO_KEY)
     nameless = nameless[rows[nameless]]
     rows[nameless] = False
     if not rows.any():
