@@ -7,17 +7,33 @@ import numpy as np
 
 from banditlab.arrays import Matrix, Vector
 
+_MANY, _SMALL = 100, 16  # matrices, and their rows
+
 
 def inverse(matrices: Matrix) -> Matrix:
     """Invert positive semi-definite matrices, each with a ridge at the level of its rounding."""
     solve, one, factors, floor = _tools(matrices.shape[-1])
     matrices = matrices * factors + floor
+    if matrices.ndim > 3 and len(one) <= _SMALL and matrices[..., :1, :1].size >= _MANY:
+        return _eliminated(matrices)
     if matrices.ndim > 3 or not len(one):
         return np.linalg.inv(matrices)  # type: ignore[return-value]
     for matrix in matrices if matrices.ndim == 3 else [matrices]:
         _, inverted, failed = solve(matrix, one)
         matrix[:] = np.linalg.pinv(matrix, hermitian=True) if failed else inverted
     return matrices
+
+
+def _eliminated(matrices: Matrix) -> Matrix:
+    """Invert by Gauss and Jordan, all at once. Positive definite matrices need no pivoting."""
+    work = np.moveaxis(matrices, (-2, -1), (0, 1)).copy()
+    for row in range(len(work)):
+        column = work[:, row].copy()
+        work[:, row], work[row, row] = 0.0, 1.0
+        work[row] /= column[row]
+        column[row] = 0.0
+        work -= column[:, np.newaxis] * work[row]
+    return np.moveaxis(work, (0, 1), (-2, -1)).copy()
 
 
 @cache

@@ -53,7 +53,9 @@ def merged(plays: Matrix, leads: Leads) -> tuple[Matrix, Matrix]:
     probes = np.maximum.reduce(plays)
     tags = np.zeros((DISCOUNTS + len(plays), *probes.shape))
     tags[PROBE] = leads.others
-    tags[DISCOUNTS:-1] = (probes - plays[:-1]) * (leads.others / (probes + 1e-300))
+    some = probes.any(axis=1).nonzero()[0] if probes.ndim > 1 else slice(None)  # often few offers
+    shares = leads.others[some] / (probes[some] + 1e-300)
+    tags[DISCOUNTS:-1, some] = (probes[some] - plays[:-1, some]) * shares
     return probes * leads.others, tags
 
 

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from banditlab.arrays import Matrix, Vector
-from banditlab_steady.algebra import identity
 from banditlab_steady.formulas import DISCOUNTS
 
 _TWINS = 1e-18  # a squared distance
@@ -26,9 +25,10 @@ class Leads:
         self.columns, self._squares = np.ascontiguousarray(self.rows.mT), None
         if is_one and 0 < points.size * points.shape[1] <= _MOST_SQUARES:
             self._squares = (self.columns[:, np.newaxis] * self.columns).reshape(-1, len(points))
-        self.others: Vector = np.where(self.norms(identity(points.shape[-1])) > _TWINS, 1.0, 0.0)
+        lengths = np.einsum("...ik,...ik->...k", self.columns, self.columns)
+        self.others: Vector = (lengths > _TWINS).astype(np.float64)
         """1 for each action that is not the leader, and has other features."""
-        self.leaders: Vector = (1 - self.others) / (1 - self.others).sum(axis=-1, keepdims=True)
+        self.leaders: Vector = (level := 1 - self.others) / level.sum(axis=-1, keepdims=True)
         """Each action's share of what the probes leave."""
 
     def least(self, gaps: Vector) -> Vector:

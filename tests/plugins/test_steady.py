@@ -18,6 +18,7 @@ from banditlab.noise import NoNoise
 from banditlab.registry import default_registry
 from banditlab.rules import Answers
 from banditlab_steady import Steady
+from banditlab_steady.algebra import inverse
 from banditlab_steady.design import designs, thinned
 from banditlab_steady.estimates import Estimates
 from banditlab_steady.formulas import OFFERED, TAGS
@@ -197,3 +198,10 @@ def test_a_shift_of_all_rewards_alike_changes_nothing():
 
     lifted, plain = (simulate(CUBE, Steady(), each, budget=1e9).regret for each in (Lift(), None))
     assert lifted == pytest.approx(plain)
+
+
+def test_a_tall_stack_is_inverted_as_each_matrix_alone_would_be():
+    rows = np.random.default_rng(0).standard_normal((2, 60, 5, 9)) * np.logspace(-3, 3, 5)[:, None]
+    stack = rows @ rows.mT
+    assert inverse(stack) == pytest.approx(np.linalg.inv(stack), rel=1e-7)
+    assert np.isfinite(inverse(rows[..., :1] @ rows[..., :1].mT)).all()
