@@ -65,7 +65,10 @@ class FreshActions:
 
     def draw(self, rounds: int, rng: np.random.Generator) -> Matrix:
         side = 1 / math.sqrt(self.dim)
-        return rng.uniform(-side, side, (rounds, self.size, self.dim))
+        actions = rng.random((rounds, self.size, self.dim))  # the draws of `uniform`, but sooner
+        actions *= 2 * side
+        actions -= side
+        return actions
 
 
 @frozen

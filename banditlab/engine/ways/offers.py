@@ -33,7 +33,7 @@ def play_offers(
     loop = policy.play_loop if looping and offers(policy, PlaysInLoop) else None
     judged, last_gaps = min(max(horizon // 10, 1), _MOST_JUDGED), np.zeros(0)
     for drawn, offered, table in _draws(match, source, rng):
-        best, done = drawn.means[offered].max(axis=1), 0
+        best, done = drawn.means.take(offered.T).max(axis=0), 0  # quicker than along short rows
         while done < len(offered) and regret.rounds < horizon:
             arms, rows, first = drawn, offered[done:], 0
             if opponent := match.opponent:
