@@ -1,36 +1,46 @@
-"""A learner in two plans."""
+"""A learner in two batches. Its one rule plays on a fixed set, on offers and live."""
 
 import numpy as np
 from attrs import field, frozen
 
-from banditlab import Outcome, Plan, Policy, Setting
-from banditlab.geometry import list_arms
+from banditlab import Setting
+from banditlab.arrays import Matrix, Vector
+from banditlab.limits import MAX_HORIZON
+from banditlab.rules import Answers, BatchLearner, BatchRule, Lottery, Offers
 from banditlab.validators import between
 
 
 @frozen
-class ExploreThenCommit:
-    """Tries the vertices uniformly, then plays the best-looking one for good."""
+class ExploreThenCommit(BatchLearner):
+    """Tries the actions uniformly, then trusts its fit to them for good."""
 
     rounds: int = field(default=10_000, validator=between(1, 10**18))
 
-    def start(self, setting: Setting, rng: np.random.Generator) -> Policy:
-        return _Policy(setting, self.rounds)
+    def rule(self, setting: Setting, rng: np.random.Generator) -> BatchRule:
+        return _Rule(self.rounds)
 
 
-class _Policy:
-    def __init__(self, setting: Setting, rounds: int) -> None:
-        self.setting = setting
-        arms = list_arms(setting.decision_set, "commit")
-        self.current = Plan(arms, np.full(len(arms), 1 / len(arms)), rounds)
+class _Rule:
+    def __init__(self, rounds: int) -> None:
+        self.left = rounds
+        self.sums: Matrix = np.zeros((1, 1))
+        """Σ z·(z, reward)ᵀ, where z = (1, point)."""
+        self.theta: Vector | None = None
 
-    def plan(self) -> Plan:
-        return self.current
+    def plan(self, offers: Offers) -> int:
+        if self.left > 0:
+            return self.left
+        if self.theta is None:
+            fit = np.linalg.lstsq(self.sums[:, :-1], self.sums[:, -1])[0]
+            self.theta = fit[1:].astype(np.float64)
+        return MAX_HORIZON
 
-    def observe(self, outcome: Outcome) -> None:
-        arms = self.current.actions
-        if len(arms) > 1:
-            gram = arms.T * outcome.counts @ arms
-            theta = np.linalg.lstsq(gram, outcome.totals @ arms)[0].astype(np.float64)
-            best = self.setting.decision_set.argmax(theta)
-            self.current = Plan.single(best, self.setting.horizon)
+    def lottery(self, offers: Offers) -> Lottery:
+        means = np.zeros(offers.items.shape) if self.theta is None else offers.points @ self.theta
+        best = means == means.max(axis=1, keepdims=True)
+        return Lottery(best / best.sum(axis=1, keepdims=True))
+
+    def learn(self, answers: Answers) -> None:
+        rows = np.column_stack([np.ones(len(answers.points)), answers.points])
+        sums = rows.T @ np.column_stack([rows * answers.counts[:, np.newaxis], answers.totals])
+        self.sums, self.left = self.sums + sums, self.left - int(answers.counts.sum())
