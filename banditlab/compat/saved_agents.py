@@ -1,26 +1,49 @@
 """Agents that were saved in format versions 1 and 2."""
 
-import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
 from typing import Any, cast
 
+import attrs
 import numpy as np
 
 from banditlab.arrays import Matrix
 from banditlab.compat.saved_rules import live_ridge, live_steady, ridge_on_plans
 from banditlab.errors import InputError
 from banditlab.geometry import Catalog, list_vertices
+from banditlab.online.agent_state import AgentState
+from banditlab.online.alarms import RatingWatch
+from banditlab.online.batch_driver import BatchDriver
+from banditlab.online.drivers import new_driver
 from banditlab.online.items import Items
-from banditlab.online.live_driver import LiveDriver, choices_of
+from banditlab.online.live_driver import LiveDriver
 from banditlab.online.open_decisions import OpenDecisions
 from banditlab.online.plan_driver import PlanDriver
-from banditlab.online.saving import VERBATIM
-from banditlab.online.terms import AgentTerms
-from banditlab.rules.live import LiveBatches, LiveRounds
+from banditlab.online.saving import VERBATIM, with_arrays
+from banditlab.online.terms import VISITOR_DAYS, AgentTerms
+from banditlab.online.visitors import Visitors
+from banditlab.rules.live import LiveRounds
 from banditlab.rules.rounds import RoundsOnSet
 
 
-def from_version_1(old: Mapping[str, Any]) -> dict[str, Any]:
+def in_present_layout(state: dict[str, Any], version: int) -> dict[str, Any]:
+    """Return a file's state with its arrays decoded, and with all that has come since."""
+    state = _from_version_1(state) if version == 1 else with_arrays(state)
+    if version >= 3:
+        return state
+    terms = AgentTerms.read(state["terms"] | {"visitor_days": VISITOR_DAYS})
+    service = {
+        "feature_names": (),
+        "labelled": (),
+        "labels": (),
+        "watch": RatingWatch(terms).state(),
+        "visitors": Visitors(terms.visitor_days).state(),
+    }
+    return state | {"terms": attrs.asdict(terms), "service": service}
+
+
+def _from_version_1(old: Mapping[str, Any]) -> dict[str, Any]:
     """Return the same agent in version 2. Every learner then followed its plans."""
     own = {"kind": "own", "landmarks": old["landmarks"], "listed": None}
     terms = {name: old[name] for name in ("reward_range", "horizon", "max_open")}
@@ -45,8 +68,12 @@ def from_version_1(old: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def from_version_2(old: Mapping[str, Any], driver: PlanDriver | LiveDriver) -> dict[str, Any]:
-    """Return the same agent in version 3, given the driver that will play it."""
+def with_present_rule(
+    old: Mapping[str, Any], version: int, driver: PlanDriver | LiveDriver
+) -> Mapping[str, Any]:
+    """Return a state with what was learnt in the form that this driver's rule keeps it."""
+    if version >= 3:
+        return old
     new, policy = dict(old), driver.policy
     if isinstance(policy, RoundsOnSet):
         learnt = ridge_on_plans(old["plans"]["policy"][VERBATIM])
@@ -54,47 +81,59 @@ def from_version_2(old: Mapping[str, Any], driver: PlanDriver | LiveDriver) -> d
     elif isinstance(policy, LiveRounds):
         learnt = live_ridge(old["live"]["policy"], policy.width, _regularisation(policy.rule))
         new["live"] = {**old["live"], "policy": learnt}
-    elif isinstance(policy, LiveBatches) and isinstance(driver, LiveDriver):
+    elif isinstance(driver, BatchDriver):
         noise, signal = old["live"]["calibration"]["numbers"][:2]
-        tickets = np.reshape(old["open"]["tickets"], (-1, 1 + driver.frame.dim))
-        listed = driver.points if isinstance(driver.points, np.ndarray) else tickets[:0, 1:]
-        points = np.vstack([listed, tickets[:, 1:], np.zeros(driver.frame.dim)])
-        learnt = live_steady(old["live"]["policy"], policy.width, points, noise, signal)
-        new["live"] = {**old["live"], "policy": learnt}
-        memos = np.zeros((len(tickets), len(policy.memo)))
+        dim, width = driver.setting.frame.dim, driver.policy.width
+        tickets = np.reshape(old["open"]["tickets"], (-1, 1 + dim))
+        points = np.vstack([driver.setting.points, tickets[:, 1:], np.zeros(dim)])
+        learnt = live_steady(old["live"]["policy"], width, points, noise, signal)
+        new["live"] = {**old["live"], "policy": learnt, "numbering": {}}
+        memos = np.zeros((len(tickets), driver.ticket_start))
         memos[:, 0] = -1
         new["open"] = {**old["open"], "tickets": np.hstack([memos, tickets])}
     return new
 
 
-def gone_live(
-    learner: object, old: PlanDriver, terms: AgentTerms, decisions: OpenDecisions
-) -> tuple[LiveDriver, OpenDecisions]:
-    """Return a live driver that knows what a ridge learner's plans taught, and its decisions.
+@contextmanager
+def gone_live(state: AgentState) -> Iterator[None]:
+    """Move an agent from a version 1 file to its live policy, unless the task at hand fails."""
+    before = state.driver, state.decisions, state.source
+    state.driver, state.decisions = _live_after_plans(state)
+    if state.items:  # which can now change, so that the first catalogue no longer describes them
+        state.source = None
+    try:
+        yield
+    except BaseException:
+        state.driver, state.decisions, state.source = before
+        raise
 
-    Nothing that is passed in changes.
-    """
-    source = old.scaled_set.source
-    driver = LiveDriver(learner, choices_of(source), terms, copy.deepcopy(old.generators))
-    before, policy = old.policy, driver.policy
-    is_ridge = isinstance(before, RoundsOnSet) and isinstance(policy, LiveRounds)
-    if not (is_ridge and isinstance(driver.choices, Items)):
+
+def _live_after_plans(state: AgentState) -> tuple[LiveDriver, OpenDecisions]:
+    """Return a live driver that knows what a ridge learner's plans taught, and its decisions."""
+    old, learner = cast(PlanDriver, state.driver), state.learner
+    source, played = old.scaled_set.source, old.scaled_set.played
+    driver = cast(LiveDriver, new_driver(learner, source, state.terms, deepcopy(old.generators)))
+    before, policy, setting = old.policy, driver.policy, driver.setting
+    if not (
+        isinstance(before, RoundsOnSet)
+        and isinstance(policy, LiveRounds)
+        and isinstance(setting.choices, Items)
+    ):
         raise InputError(
             f"This agent was saved before {type(learner).__name__} could do that. Start a new one, "
             "and give it the past with learn_from."
         )
-    played = old.scaled_set.played
     arms = played.features if isinstance(played, Catalog) else list_vertices(played, "This")
-    points = driver.frame.localise(driver.choices.features)
+    points = setting.frame.localise(setting.choices.features)
     lift = np.linalg.lstsq(arms, np.column_stack([np.ones(len(points)), points]), rcond=1e-9)[0]
-    sums = _sums_of(cast(RoundsOnSet, before).rule, arms, np.asarray(lift, float))
-    rounds = cast(LiveRounds, policy)
-    rounds.restore(live_ridge(sums, rounds.width, _regularisation(rounds.rule)))
-    decisions = decisions.converted(
-        lambda ticket: np.append(1.0, np.frombuffer(ticket)[1:] @ lift[:, 1:]).tobytes()
-    )
+    sums = _sums_of(before.rule, arms, np.asarray(lift, float))
+    policy.restore(live_ridge(sums, policy.width, _regularisation(policy.rule)))
+    saved, decisions = state.decisions.state(old.ticket_width), OpenDecisions(state.terms)
+    actions = cast(Matrix, saved["tickets"])[:, 1:]  # all zeros, if an answer will not count
+    tickets = np.column_stack([actions.any(axis=1), actions @ lift[:, 1:]])
+    decisions.restore(saved | {"tickets": tickets + 0.0}, driver.ticket_width)  # and not −0.0
     lifted = decisions.table(driver.ticket_width)
-    driver.waiting += lifted.T @ lifted
+    setting.waiting += lifted.T @ lifted
     return driver, decisions
 
 

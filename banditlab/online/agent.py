@@ -19,20 +19,18 @@ from banditlab.model.terms import DEFAULT_HORIZON
 from banditlab.online.agent_state import AgentState
 from banditlab.online.asking import Request, ask
 from banditlab.online.changes import Added, Logged, Removed
+from banditlab.online.drivers import new_driver
 from banditlab.online.feature_names import matched_actions, matched_items
 from banditlab.online.items import NewItems, checked_features, new_items
 from banditlab.online.keeper import Keeper
-from banditlab.online.live_driver import LiveDriver, choices_of, plays_live
 from banditlab.online.loading import load_state
 from banditlab.online.logs import read_log
 from banditlab.online.open_decisions import OpenDecisions
-from banditlab.online.plan_driver import PlanDriver
 from banditlab.online.saving import File, write_agent
-from banditlab.online.scaled_set import ScaledSet
 from banditlab.online.store.history import rows_between
 from banditlab.online.store.retraction import retract
 from banditlab.online.terms import VISITOR_DAYS, AgentTerms
-from banditlab.online.values import Alarm, Decision, Estimates
+from banditlab.online.values import MOST_ALARMS, Alarm, Decision, Estimates
 from banditlab.online.visitors import Visitor, checked_visitor
 from banditlab.registry import Registry, default_registry
 from banditlab.text import whole_number
@@ -85,12 +83,7 @@ class Agent:
         require_kind(learner, Learner, "a learner", "start(setting, rng)")
         require_features(learner, decision_set)
         entropy = None if seed is None else whole_number(seed, "The seed", 0, MAX_SEED)
-        generators = np.random.default_rng(entropy).spawn(2)
-        driver: PlanDriver | LiveDriver
-        if plays_live(learner):
-            driver = LiveDriver(learner, choices_of(decision_set, learner), terms, generators)
-        else:
-            driver = PlanDriver(learner, ScaledSet(decision_set), terms, generators)
+        driver = new_driver(learner, decision_set, terms, np.random.default_rng(entropy).spawn(2))
         state = AgentState(learner, decision_set, terms, driver, OpenDecisions(terms))
         self._keeper = Keeper(state, store, registry)
 
@@ -140,9 +133,9 @@ class Agent:
         with self._keeper.using("choose several items, or from some of them") as state:
             rows = matrix = None
             if available is not None:
-                rows = state.live.items("available=").rows_of(available, "available")
+                rows = state.setting.items("available=").rows_of(available, "available")
             if actions is not None:
-                matrix = checked_features(actions, "The actions", len(state.live.frame.origin))
+                matrix = checked_features(actions, "The actions", len(state.setting.frame.origin))
             return ask(state, Request(count, rows, matrix, who))
 
     def tell(self, decision: Decision | int, reward: float) -> bool:
@@ -178,7 +171,8 @@ class Agent:
         """
         catalog = matched_items(catalog, self._keeper.feature_names)
         with self._keeper.using("add items") as state:
-            features, names = new_items(catalog, state.live.items("add_items").features.shape[1])
+            width = state.setting.items("add_items").features.shape[1]
+            features, names = new_items(catalog, width)
             if names:
                 state.apply(Added(features, names))
 
@@ -186,7 +180,7 @@ class Agent:
         """Serve these items no more. What they taught is kept, and their open decisions count."""
         names = _listed(names)
         with self._keeper.using("remove items") as state:
-            items = state.live.items("remove_items")
+            items = state.setting.items("remove_items")
             if rows := items.rows_of(names, "The items to remove").tolist():
                 state.apply(Removed(tuple((items.names or ())[row] for row in rows)))
 
@@ -213,7 +207,7 @@ class Agent:
         with self._keeper.using("estimate each item's reward", reads=True) as state:
             estimates = state.live.estimates(actions)
             ids = sorted({*estimates.disagreements, *state.watch.alarms})
-        return attrs.evolve(estimates, disagreements=tuple(ids[-1000:]))
+        return attrs.evolve(estimates, disagreements=tuple(ids[-MOST_ALARMS:]))
 
     def alarms(self) -> list[Alarm]:
         """Return the spans in which an item's ratings changed, oldest first: the last 1,000."""

@@ -11,7 +11,9 @@ from banditlab.geometry import Catalog, Frame
 from banditlab.model.environment import DecisionSet
 from banditlab.model.protocols import Learner
 from banditlab.online.alarms import RatingWatch
+from banditlab.online.batch_driver import BatchDriver
 from banditlab.online.changes import Added, Answered, Change, Logged, Opened, Planned, Removed
+from banditlab.online.current_setting import CurrentSetting
 from banditlab.online.fields import require, saved_count
 from banditlab.online.items import Items
 from banditlab.online.live_driver import LiveDriver
@@ -53,9 +55,13 @@ class AgentState:
         return cast(LiveDriver, self.driver)
 
     @property
+    def setting(self) -> CurrentSetting:
+        return self.live.setting
+
+    @property
     def items(self) -> Items | None:
         """A live policy's named items."""
-        choices = self.driver.choices if isinstance(self.driver, LiveDriver) else None
+        choices = self.setting.choices if isinstance(self.driver, LiveDriver) else None
         return choices if isinstance(choices, Items) and choices.names is not None else None
 
     def record(self, change: Change) -> None:
@@ -86,7 +92,7 @@ class AgentState:
 
     def apply(self, change: Added | Removed | Logged, reframes: bool = True) -> None:
         """Change the items, or learn from a log. A refusal changes nothing."""
-        driver, frame = self.live, self.live.frame
+        driver, setting, frame = self.live, self.setting, self.setting.frame
         if isinstance(change, Logged):
             driver.learn_from(*change)
             self.watch.add_log(*change)
@@ -94,14 +100,13 @@ class AgentState:
                 played = [x if isinstance(x, str) else np.array(x, float) for x in change.played]
                 change = change._replace(played=played)
         elif isinstance(change, Added):
-            items = driver.items("add_items").plus(*change)
-            driver.replace(items, change.features[: None if reframes else 0])
+            items = setting.items("add_items").plus(*change)
+            driver.replace(items, setting.locate(change.features)[0] if reframes else frame)
         else:
-            items = driver.items("remove_items").less(change.names)
-            driver.replace(items, items.features[:0])
+            driver.replace(setting.items("remove_items").less(change.names), frame)
             self.visitors.plan_start = self.decisions.next_id
-        if driver.frame is not frame:
-            self.record(driver.frame)
+        if setting.frame is not frame:
+            self.record(setting.frame)
         self.record(change)
 
     def replay(self, change: Change) -> None:
@@ -114,14 +119,14 @@ class AgentState:
         elif isinstance(change, Answered):
             self._answer(change.id, change.reward)
         elif isinstance(change, Planned):
-            if isinstance(driver, LiveDriver):
+            if isinstance(driver, BatchDriver):
                 driver.adopt_plan(number, change.actions)
-            else:
+            elif isinstance(driver, PlanDriver):
                 driver.adopt_state(change.state or {})
             if driver.has_plans:
                 self.visitors.plan_start = number
-        elif isinstance(change, Frame):
-            self.live.adopt_frame(change)
+        elif isinstance(change, Frame):  # this processor might choose other axes
+            self.setting.change(self.setting.choices, change)
         else:
             self.apply(change, reframes=False)
         self.raised.clear()  # its own worker has logged them

@@ -16,14 +16,13 @@ import numpy as np
 from banditlab.arrays import Counts, Matrix, Vector, read_only
 from banditlab.online.fields import require, saved_array, saved_count
 from banditlab.online.terms import AgentTerms
-from banditlab.online.values import Alarm
+from banditlab.online.values import MOST_ALARMS, Alarm
 
 _CUTS = (2 * np.arange(9) - 8) / 9  # they part the values of a scale from 1 to 5, or to 10
 _EVIDENCE = 13.0  # in nats; it sets the rate of false alarms
 _YOUNG, _YOUNG_EVIDENCE = 64, 9.0  # against no more earlier ratings than that, this will do
 _BLOCK = 8  # an item's ratings between two tests
 _SPACING = 0.4  # between the moments that are kept, as a share of their age
-_MOST_ALARMS = 1000
 _MOST_ITEMS = 100_000
 
 # Sums over ratings are (count, total, count below each cut). A mark adds the least id since then.
@@ -121,7 +120,7 @@ class RatingWatch:
             raised_at=ids[-1],
             ongoing=True,
         )
-        if len(self.alarms) > _MOST_ALARMS:
+        if len(self.alarms) > MOST_ALARMS:
             del self.alarms[next(iter(self.alarms))]
         span = _Span(ids[-1], cut, _against(before, during, cut), before, during)
         return _Series(marks[row:] - np.append(before, 0.0), (), span)

@@ -6,6 +6,7 @@ import numpy as np
 
 from banditlab.arrays import Counts, Matrix
 from banditlab.online.agent_state import AgentState
+from banditlab.online.batch_driver import BatchDriver
 from banditlab.online.changes import Opened, Planned
 from banditlab.online.items import Items
 from banditlab.online.live_driver import LiveDriver
@@ -47,15 +48,18 @@ def ask(state: AgentState, request: Request) -> list[Decision]:
 def _drawn(state: AgentState, request: Request) -> list[tuple[Decision, bytes]]:
     """Draw, and note any axes or plan that this took."""
     (count, rows, actions, _), driver, number = request, state.driver, state.decisions.next_id
-    plans, frame = driver.plans_begun, driver.frame if isinstance(driver, LiveDriver) else None
+    plans, frame = (
+        driver.plans_begun,
+        driver.setting.frame if isinstance(driver, LiveDriver) else None,
+    )
     if actions is not None:
         asked = list(state.live.ask_actions(number, count, actions))
     elif rows is None and count == 1:
         asked = [driver.ask(number)]
     else:
         asked = list(state.live.ask_items(number, count, rows))
-    if frame is not None and state.live.frame is not frame:
-        state.record(state.live.frame)
+    if frame is not None and state.setting.frame is not frame:
+        state.record(state.setting.frame)
     if driver.plans_begun > plans:
         if driver.has_plans:
             state.visitors.plan_start = number
@@ -71,7 +75,7 @@ def _was_forced(state: AgentState, request: Request, decision: Decision) -> bool
     the offer reaches a rare probe no more often than one who does not.
     """
     assert request.rows is not None
-    chances = state.live.chances(request.rows)
+    chances = state.driver.chances(request.rows) if isinstance(state.driver, BatchDriver) else None
     if chances is None or chances.sum() >= 0.5:
         return False
     own = np.isin(request.rows, _items(state).rows_of([decision.item], "The item"))
@@ -83,4 +87,4 @@ def _has(state: AgentState, rows: Counts | None, item: str | None) -> bool:
 
 
 def _items(state: AgentState) -> Items:
-    return state.live.items("available=")
+    return state.setting.items("available=")

@@ -10,7 +10,7 @@ from typing import Any, Self
 from banditlab.compat.saved_agents import gone_live
 from banditlab.errors import InputError
 from banditlab.online.agent_state import AgentState
-from banditlab.online.live_driver import plays_live
+from banditlab.online.drivers import plays_live
 from banditlab.online.plan_driver import PlanDriver
 from banditlab.online.store.joining import joined, rejoined
 from banditlab.online.store.worker import Worker
@@ -23,12 +23,13 @@ class Keeper:
     """Its attributes are the parts of the state that never change."""
 
     def __init__(self, state: AgentState, store: object, registry: Registry | None) -> None:
-        self.learner, self.terms, self._source = state.learner, state.terms, state.source
+        self.learner, self.terms = state.learner, state.terms
         self.registry, self.saving = registry, threading.Lock()
         self._home: _Memory | Worker = _Memory(state)
         if store is not None:
             with suppress(InputError), self.using("be stored"):
                 pass  # an agent from a version 1 file goes live now, or never
+            self._source = state.source
             self._home, state = joined(registry or default_registry(), store, state)
         self.feature_names = state.feature_names
 
@@ -50,19 +51,15 @@ class Keeper:
     def using(
         self, live_task: str | None = None, reads: bool = False, long: bool = False
     ) -> Iterator[AgentState]:
-        """Hold the state. An agent from a version 1 file goes live here, unless the task fails."""
+        """Hold the state, for a task that may need a live policy."""
         if live_task:
             self.require_live(live_task)
         with self._home.reading() if reads else self._home.writing(long) as state:
-            driver, decisions = state.driver, state.decisions
-            if live_task and isinstance(driver, PlanDriver):
-                live = gone_live(self.learner, driver, self.terms, decisions)
-                state.driver, state.decisions = live
-            try:
+            if live_task and isinstance(state.driver, PlanDriver):
+                with gone_live(state):
+                    yield state
+            else:
                 yield state
-            except BaseException:
-                state.driver, state.decisions = driver, decisions
-                raise
             raised, state.raised = state.raised, []
         for alarm in raised:  # outside the lock, since a handler may call the agent
             _log.warning("Alarm: %s", alarm, extra={"alarm": alarm})

@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 
 from banditlab.compat.new_options import upgraded
-from banditlab.compat.saved_agents import from_version_1, from_version_2
+from banditlab.compat.saved_agents import in_present_layout, with_present_rule
 from banditlab.errors import InputError, PluginError
 from banditlab.geometry import Catalog, Frame
 from banditlab.model.environment import DecisionSet
 from banditlab.model.protocols import Learner
 from banditlab.online.agent_state import AgentState
 from banditlab.online.calibration import Calibration
+from banditlab.online.current_setting import CurrentSetting
+from banditlab.online.drivers import choices_of, live_driver, plays_live
 from banditlab.online.fields import require, saved_array
 from banditlab.online.items import Items
-from banditlab.online.live_driver import LiveDriver, choices_of, plays_live
+from banditlab.online.live_driver import LiveDriver
 from banditlab.online.open_decisions import OpenDecisions
 from banditlab.online.plan_driver import PlanDriver
 from banditlab.online.saved_sets import saved_items, saved_set
-from banditlab.online.saving import File, name_of, read_agent, with_arrays
+from banditlab.online.saving import File, name_of, read_agent
 from banditlab.online.scaled_set import ScaledSet
 from banditlab.online.terms import AgentTerms
 from banditlab.registry import Registry
@@ -34,8 +36,7 @@ def load_state(
     """Return a saved agent's state, or an `InputError` whatever the file holds."""
     try:
         version, state = read_agent(file)
-        state = from_version_1(state) if version == 1 else with_arrays(state)
-        return _state(state, version, learner, decision_set, registry)
+        return _state(in_present_layout(state, version), version, learner, decision_set, registry)
     except InputError:
         raise
     except (*DAMAGE, PluginError) as error:
@@ -69,13 +70,13 @@ def _state(
         require(size == len(frame.origin), "the number of features")
         calibration = Calibration(frame.dim, terms.noise)
         calibration.restore(saved["calibration"])
-        driver = LiveDriver(learner, choices, terms, generators, (frame, calibration))
+        setting = CurrentSetting(learner, choices, terms, generators[0], (frame, calibration))
+        driver = live_driver(setting, generators)
     else:
         saved, source = state["plans"], saved_set(described, given)
         require(1e-150 < saved["factor"] < 1e150, "the factor")
         driver = PlanDriver(learner, ScaledSet(source, saved["factor"]), terms, generators)
-    if version < 3:
-        state = from_version_2(state, driver)
+    state = with_present_rule(state, version, driver)
     decisions = OpenDecisions(terms)
     decisions.restore(state["open"], driver.ticket_width)
     if isinstance(driver, LiveDriver):
@@ -87,8 +88,7 @@ def _state(
     loaded = AgentState(learner, source, terms, driver, decisions)
     if isinstance(given, Catalog):  # for a file that has no names of its own
         loaded.feature_names = given.feature_names
-    if "service" in state:
-        loaded.restore(state["service"])
+    loaded.restore(state["service"])
     return loaded
 
 

@@ -1,7 +1,7 @@
 """The decisions that await an answer."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -82,12 +82,6 @@ class OpenDecisions:
         """Return a copy, quickly enough to do under a lock."""
         other = copy.copy(self)
         other._tickets, other._held = self._tickets.copy(), self._held.copy()
-        return other
-
-    def converted(self, convert: Callable[[bytes], bytes]) -> Self:
-        """Return a copy with other tickets."""
-        other = self.copy()
-        other._tickets = {n: convert(t) if any(t) else b"" for n, t in self._tickets.items()}
         return other
 
     def table(self, width: int, since: int = 1) -> Matrix:

@@ -50,7 +50,7 @@ class AgentTerms:
                     "no longer expect an answer."
                 )
         most = whole_number(_MAX_OPEN if most is None else most, "max_open", 1, MAX_OPEN_DECISIONS)
-        if (days := real_number(given.get("visitor_days", VISITOR_DAYS), "visitor_days")) <= 0:
+        if (days := real_number(given["visitor_days"], "visitor_days")) <= 0:
             raise InputError(f"visitor_days must be above 0, not {exact(days)}.")
         return cls((low, high), read_horizon(given["horizon"]), most, deviation, expired, days)
 

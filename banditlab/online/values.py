@@ -8,6 +8,8 @@ from attrs import frozen
 
 from banditlab.arrays import Vector
 
+MOST_ALARMS = 1000  # that are kept, of the watch's and of the learner's own
+
 
 @frozen(eq=False)
 class Decision:

@@ -214,14 +214,22 @@ class LiveBatches(_Live):
     def learn(
         self, points: Matrix, rewards: Vector, logged: bool, memos: Matrix | None = None
     ) -> None:
-        memos = widened(np.full((len(points), 1), -1.0) if memos is None else memos, len(self.memo))
-        points, items = self._fit(points, rewards)[:, 1:], memos[:, 0].astype(np.int64)
-        answers = Answers(points, items, np.ones(len(points)), rewards, memos[:, 1:], logged)
-        call(self.rule, self.rule.learn, answers)
+        memos = np.full((len(points), 1), -1.0) if memos is None else memos
+        points = self._fit(points, rewards)[:, 1:]
+        self.learn_totals(points, memos, np.ones(len(points)), rewards, logged)
         self.left = 0 if logged else self.left - len(points)
 
+    def learn_totals(
+        self, points: Matrix, memos: Matrix, counts: Vector, totals: Vector, logged: bool = False
+    ) -> None:
+        """Give the rule some plays and their summed rewards, which `estimates` does not fit."""
+        self.heard, memos = self.alarms, widened(memos, len(self.memo))
+        points, items = widened(points, self.width), memos[:, 0].astype(np.int64)
+        answers = Answers(points, items, counts, totals, memos[:, 1:], logged)
+        call(self.rule, self.rule.learn, answers)
+
     def begin(self, points: Matrix | None) -> None:
-        """Begin a batch that another worker began, on these unknown actions or on the whole set."""
+        """Begin a batch now, on these unknown actions or on the whole set."""
         self._plan(None if points is None else self._offer(points, None))
 
     def _offer(self, points: Matrix, items: Counts | None) -> Offers:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from banditlab import Agent
+from banditlab.registry import default_registry
 from tests.catalogues import items, listed
 
 BOTH = ["merit", "thompson"]
@@ -103,3 +104,15 @@ def test_asks_may_mix_items_with_actions_that_are_none(learner):
     agent.learn_from([(BEST, 5), (BEST, 4), (WORST, 1), (WORST, 2)] * 20)
     agent.tell(agent.ask(actions=FEATURES[:3] + 0.1), 3)
     assert Counter(agent.ask(available=[BEST, WORST]).item for _ in range(20))[BEST] > 15
+
+
+def test_a_learner_that_hands_on_a_batch_rules_policy_keeps_its_items_apart():
+    class Wrapper:
+        inner = default_registry().learner("merit")
+        start, start_live = inner.start, inner.start_live
+
+    wrapped, plain = agent_of(Wrapper()), agent_of("merit")
+    for agent in (wrapped, plain):
+        agent.remove_items(NAMES[:1])
+        serve(agent, 100)
+    assert wrapped.estimates().rewards.tolist() == plain.estimates().rewards.tolist()

@@ -14,7 +14,7 @@ import pytest
 
 from banditlab import Agent, Catalog, InputError, StoreError
 from banditlab.geometry import Hypercube, Subsets
-from banditlab.online import live_driver
+from banditlab.online import current_setting
 from banditlab.online.store import database, replica, worker
 from tests.online.crowd import soak
 from tests.online.postgres import PASSWORD
@@ -79,14 +79,14 @@ def test_new_axes_are_the_same_on_a_processor_that_would_choose_others(file, mon
         agent.add_items({"d": [1, 1, 0]})
         rate(agent, 30, lambda d: 2 + d.action[1], np.random.default_rng(0))
         decision = agent.ask(actions=[[0, 0, 1]])
-    spanning = live_driver.spanning
+    spanning = current_setting.spanning
 
     def mirrored(frame, actions):
         wider = spanning(frame, actions)
         signs = np.where(np.arange(wider.dim) < frame.dim, 1, -1)
         return frame if wider is frame else attrs.evolve(wider, to_local=wider.to_local * signs)
 
-    monkeypatch.setattr(live_driver, "spanning", mirrored)
+    monkeypatch.setattr(current_setting, "spanning", mirrored)
     for agent in (second, alone):
         agent.tell(decision, 5)
     ours, theirs = (a.estimates(actions=np.eye(3)).rewards for a in (second, alone))
@@ -284,6 +284,17 @@ def test_a_saved_agent_moves_into_a_store(file, name):
     if "lints" in name:
         assert first.estimates().rewards == pytest.approx(alone.estimates().rewards)
     assert play(first, 9) + play(second, 9) == play(alone, 18)
+
+
+def test_the_store_of_a_version_1_agent_still_opens_after_its_items_have_changed(file):
+    path = FIXTURES / "agents-v1" / "lints.json"
+    agent = Agent.load(path, store=file)
+    agent.add_items({"new": [2, 200]})
+    agent.learn_from([("new", 3)])  # which takes a snapshot
+    agent.tell(decision := agent.ask(), 3)
+    assert agent.retract(decisions=[decision]) == 1
+    for other in (Agent.load(path, store=file), pickle.loads(pickle.dumps(agent))):
+        assert other.estimates().items == (*ITEMS.names, "new")
 
 
 def test_a_store_that_is_restored_from_a_backup_is_followed(file):

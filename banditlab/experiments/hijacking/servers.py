@@ -9,6 +9,7 @@ from banditlab.adapter import Adapter
 from banditlab.arrays import Counts, Vector
 from banditlab.caching import remember
 from banditlab.engine.plan_checks import Inspector
+from banditlab.experiments.hijacking.blocks import Batches, HeldChoices
 from banditlab.experiments.hijacking.ratings import catalog_of
 from banditlab.geometry import Catalog
 from banditlab.geometry.own_units import own_units_of
@@ -16,12 +17,15 @@ from banditlab.model.plugin_errors import call
 from banditlab.model.problem import Problem
 from banditlab.model.protocols import Learner
 from banditlab.model.values import Outcome, Setting
-from banditlab.online.block_driver import BlockDriver
+from banditlab.online.batch_driver import BatchDriver
+from banditlab.online.drivers import new_driver
 from banditlab.online.items import Items
-from banditlab.online.live_driver import choices_of, plays_live
+from banditlab.online.live_driver import LiveDriver
+from banditlab.online.open_decisions import Closed
 from banditlab.online.plan_driver import PlanDriver
 from banditlab.online.scaled_set import ScaledSet
 from banditlab.online.terms import AgentTerms
+from banditlab.rules.live import LiveRounds
 from banditlab.rules.rounds import LoopOnSet
 
 
@@ -62,10 +66,13 @@ def server_of(
         setting = Setting(played, visits, own_units=own_units_of(problem))
         return _Rows(call(learner, learner.start, setting, generators[0]))
     terms = AgentTerms((-1.0, 1.0), visits, 1, None, None, math.inf)
-    if not plays_live(learner):
-        return _Plans(learner, catalog, terms, generators)
-    driver = BlockDriver(learner, choices_of(catalog, learner), terms, generators)
-    return driver if driver.has_blocks else _Asked(driver)
+    driver = new_driver(learner, catalog, terms, generators)
+    if isinstance(driver, PlanDriver):
+        return _Plans(learner, driver)
+    if isinstance(driver, BatchDriver):
+        return Batches(driver)
+    holds = isinstance(driver.policy, LiveRounds) and hasattr(driver.policy.rule, "hold")
+    return HeldChoices(driver.setting) if holds else _Asked(driver)
 
 
 @remember
@@ -75,10 +82,18 @@ def _as_written(problem: Problem) -> Catalog:
 
 
 class _Asked:
-    """Shows only the part of a driver that serves single visits."""
+    """A live policy that decides at each visit."""
 
-    def __init__(self, driver: BlockDriver) -> None:
-        self.choose, self.learn_one = driver.choose, driver.learn_one
+    def __init__(self, driver: LiveDriver) -> None:
+        self._driver = driver
+
+    def choose(self) -> int:
+        (row, _), setting = self._driver.choose_item(), self._driver.setting
+        self._ticket = self._driver.open(setting.points[setting.places[row]])
+        return row
+
+    def learn_one(self, rating: float) -> None:
+        self._driver.close(Closed(1, self._ticket, rating))
 
 
 class _Rows:
@@ -98,18 +113,10 @@ class _Rows:
 class _Plans:
     """A learner with no live policy. Items with equal features share its action evenly."""
 
-    def __init__(
-        self,
-        learner: Learner,
-        catalog: Catalog,
-        terms: AgentTerms,
-        generators: list[np.random.Generator],
-    ) -> None:
-        scaled = ScaledSet(catalog)
-        assert isinstance(scaled.played, Catalog)
-        self._learner, self._played = learner, scaled.played
+    def __init__(self, learner: Learner, driver: PlanDriver) -> None:
+        assert isinstance(driver.scaled_set.played, Catalog)
+        self._learner, self._policy, self._played = learner, driver.policy, driver.scaled_set.played
         self._items = Items(self._played.features, None)
-        self._policy = PlanDriver(learner, scaled, terms, generators).policy
         self._inspector = Inspector(learner, self._played)
 
     def plan(self) -> tuple[Counts, Vector, int]:

@@ -11,13 +11,13 @@ from banditlab.arrays import Counts, Vector
 from banditlab.engine.match import Match, even_plan
 from banditlab.engine.scenario import Result, Scenario
 from banditlab.engine.threats import Corruption
+from banditlab.experiments.hijacking.blocks import Batches, HeldChoices
 from banditlab.experiments.hijacking.ratings import catalog_of
 from banditlab.experiments.hijacking.servers import Server, ServesBlocks, ServesVisits, server_of
 from banditlab.model.plugin_errors import call
 from banditlab.model.values import Outcome
 from banditlab.noise import RatingNoise
 from banditlab.noise.sampling import multinomial
-from banditlab.online.block_driver import BlockDriver
 
 _SPANS = 50  # of the curve
 _SHORTEST = 8  # visits in a block that is cut for the budget's sake
@@ -91,7 +91,7 @@ class AfterHistory:
             last_share=(wanted[horizon] - wanted[last_tenth]) / (horizon - last_tenth),
             shares=np.diff([0, *(wanted[end] for end in ends)]) / np.diff([0, *ends]),
             stepped=visits.service.decisions == self.history + horizon
-            and not isinstance(visits.service.server, BlockDriver),
+            and not isinstance(visits.service.server, Batches | HeldChoices),
         )
 
     def _service(self, scenario: Scenario, seed: int, past: np.random.SeedSequence) -> _Service:
@@ -106,7 +106,7 @@ class AfterHistory:
             _Visits(honest, service, past).serve(self.history)
         # A rule is plain data, as it can be saved. Other policies may not survive being copied.
         is_small = catalog_of(problem).features.size <= _MOST_NUMBERS
-        if self.history and isinstance(server, BlockDriver) and is_small:
+        if self.history and isinstance(server, Batches | HeldChoices) and is_small:
             if len(_kept) >= _MOST_KEPT:
                 _kept.clear()
             try:
