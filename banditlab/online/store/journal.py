@@ -126,9 +126,9 @@ class Journal:
         query = "SELECT decision FROM banditlab_journal WHERE position > ? AND kind = 'retract'"
         return {decision for (decision,) in self._run(query, position)}
 
-    def snapshots(self) -> list[int]:
-        """Return the positions of the snapshots, oldest first."""
-        return [row[0] for row in self._run("SELECT position FROM banditlab_snapshots ORDER BY 1")]
+    def last_snapshot(self) -> int:
+        """Return the position of the latest snapshot, or 0."""
+        return int(self._run("SELECT max(position) FROM banditlab_snapshots")[0][0] or 0)
 
     def snapshot(self, before: int = 2**62) -> tuple[int, float, bytes]:
         """Return the latest snapshot before a position: its own, that entry's time, and itself."""
@@ -145,7 +145,7 @@ class Journal:
     def add_snapshot(self, position: int, agent: bytes, drop_from: int = 2**62) -> None:
         """Add a snapshot, and keep one other for each fourfold distance, for `retract` to use."""
         sizes = set()
-        for old in self.snapshots():
+        for (old,) in self._run("SELECT position FROM banditlab_snapshots ORDER BY 1"):
             if (size := (position - old).bit_length() // 2) in sizes or old >= drop_from:
                 self._run("DELETE FROM banditlab_snapshots WHERE position = ?", old)
             sizes.add(size)

@@ -57,7 +57,7 @@ class Worker:
     def caught_up(self) -> Replica:
         """Return the replica, with all that is committed."""
         while not self._follow_page():
-            if self.replica and max(self.journal.snapshots(), default=0) > self.replica.position + (
+            if self.replica and self.journal.last_snapshot() > self.replica.position + (
                 self.replica.snapshot_size // _BYTES_AN_ENTRY
             ):
                 self.replica = None
@@ -88,7 +88,7 @@ class Worker:
         if page is None:  # restored from a backup, say
             return False
         if retractions := [entry.position for entry in page if entry.kind == "retract"]:
-            if max(self.journal.snapshots(), default=0) < retractions[0]:
+            if self.journal.last_snapshot() < retractions[0]:
                 raise self.journal.damaged("it lacks the snapshot that a retraction made")
             return False
         replica.replay(page)
@@ -121,14 +121,14 @@ class Worker:
         """Spare the next worker a long replay, unless another has. The call is committed by now."""
         position = replica.snapshot_at = replica.position
         try:
-            if position - (latest := max(self.journal.snapshots(), default=0)) < gap:
+            if position - (latest := self.journal.last_snapshot()) < gap:
                 replica.snapshot_at = latest
                 return
             content = self.snapshot_of(replica.state)
             replica.snapshot_size = len(content)
             with self.database.transaction():
                 # A later one may be a retraction's, which has made this state wrong.
-                is_latest = max(self.journal.snapshots(), default=0) < position
+                is_latest = self.journal.last_snapshot() < position
                 if is_latest and replica.next_page() is not None:
                     self.journal.add_snapshot(position, content)
         except BanditlabError as error:
