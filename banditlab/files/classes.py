@@ -52,7 +52,7 @@ def read_classes(
     used = dict.fromkeys(sources[place] for place in kept)
     summary = f'The classes are those of "{column.title}". Features: {some(used, len(used), 30)}.'
     left_out = [f"Left out: {reasons(found.left_out)}."] if found.left_out else []
-    said = (*problem.notes, summary, *left_out, *found.notes, *map(str, notes))
+    said = (*problem.notes, summary, *left_out, *found.notes, *notes)
     return evolve(problem, name=short_name(path), notes=said)
 
 

@@ -90,9 +90,7 @@ class Source(CatalogOptions):
             polytope = read_polytope(path, bool(self.vertices), notes, self.sheet)
             if self.theta is None:
                 raise InputError(f"Give {self.flag}theta too: {polytope.dim} numbers, for {path}.")
-            problem = Problem(
-                polytope, self.theta, noise, name=path.name, notes=tuple(map(str, notes))
-            )
+            problem = Problem(polytope, self.theta, noise, name=path.name, notes=tuple(notes))
         else:
             problem = named_problem(self.problem or DEFAULT_PROBLEM, noise, registry)
         if self.reward_range is not None:
