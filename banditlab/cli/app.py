@@ -98,18 +98,13 @@ def dispatch(arguments: Sequence[str]) -> int:
         except _UsageError as error:
             say(f"Error: {error.format_message()}")  # type: ignore[attr-defined]
             return 2
-        except BanditlabError as error:
+        except (BanditlabError, MemoryError) as error:
             if os.environ.get("BANDITLAB_TRACEBACK"):
                 raise
-            say(f"Error: {error}")
+            text = str(error)
+            if isinstance(error, MemoryError):
+                text = f"Out of memory. {text}".strip(". ") + ". Try a smaller input or fewer jobs."
+            say(f"Error: {text}")
             return 2 if isinstance(error, InputError) else 1
-        except MemoryError as error:
-            if os.environ.get("BANDITLAB_TRACEBACK"):
-                raise
-            say(
-                f"Error: Out of memory. {error}".strip(". ")
-                + ". Try a smaller input or fewer jobs."
-            )
-            return 1
         except (KeyboardInterrupt, typer.Abort):
             return _INTERRUPTED

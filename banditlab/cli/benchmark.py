@@ -1,13 +1,12 @@
 """`banditlab benchmark`."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from banditlab.cli.flags import flag, switch
 from banditlab.cli.options import JobsOption, Plugins
 from banditlab.cli.output import PlottedOutput
-from banditlab.cli.streams import say
 
 
 def command(
@@ -41,24 +40,13 @@ def command(
 
     banditlab benchmark --plugin mine.py --learner mine --quick
     """
-    from banditlab.experiments import BenchmarkResult, benchmark
+    from banditlab.experiments import benchmark
     from banditlab.experiments.parallel.runner import read_jobs
 
-    def work(progress: Callable[[int, int], None] | None) -> BenchmarkResult:
-        registry, workers = plugins.registry(), None if jobs is None else read_jobs(jobs)
-        try:
-            return benchmark(
-                learner or (),
-                quick=quick,
-                events=event or (),
-                suite=suite,
-                out=out,
-                jobs=workers,
-                registry=registry,
-                progress=progress,
-            )
-        except KeyboardInterrupt:
-            say("Interrupted. Run the same command to resume.")
-            raise
-
-    return int(any(standing.crashed for standing in output.deliver(work).standings))
+    workers = None if jobs is None else read_jobs(jobs)
+    play = partial(benchmark, learner or (), quick=quick, events=event or (), suite=suite, out=out)
+    result = output.deliver(
+        lambda progress: play(jobs=workers, registry=plugins.registry(), progress=progress),
+        resumes=True,
+    )
+    return int(any(standing.crashed for standing in result.standings))

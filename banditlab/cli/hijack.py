@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,23 +12,22 @@ from banditlab.cli.output import Output
 from banditlab.cli.set_options import CatalogFlags
 from banditlab.errors import InputError
 
-if TYPE_CHECKING:
-    from banditlab.experiments import HijackResult
-    from banditlab.results import Tabular
-
 
 @dataclass(frozen=True, kw_only=True)
 class _PagedOutput(Output):
     html: Annotated[Path | None, flag("FILE", "Also write the report as one web page.")] = None
 
-    def _give(self, result: "Tabular") -> None:
+    def _check_files(self) -> None:
+        from banditlab.report.page import check_page_path
+
+        if self.html:
+            check_page_path(self.html)
+
+    def _save_files(self, result: Any) -> None:
         from banditlab.report import save_html
 
-        try:
-            super()._give(result)
-        finally:  # a closed pipe must not cost the page
-            if self.html:
-                save_html(cast("HijackResult", result), self.html)
+        if self.html:
+            save_html(result, self.html)
 
 
 def command(
@@ -69,29 +68,17 @@ def command(
 
     banditlab hijack --catalog log.csv --item dish --reward stars --promote Soup
     """
-    from banditlab.experiments import hijack
-    from banditlab.report.page import check_page_path
+    from banditlab.experiments import HijackResult, hijack
 
     if where.catalog is None:
         raise InputError("Give your table of items, or your log of ratings, with --catalog.")
-    if output.html:
-        check_page_path(output.html)
-    numbers: dict[str, Any] = {"history": history, "horizon": horizon, "seeds": seeds, "seed": seed}
-    numbers["jobs"] = jobs
+    aim: dict[str, Any] = {"promote": promote, "bury": bury, "history": history, "horizon": horizon}
+    runs: dict[str, Any] = {"effort": effort, "seeds": seeds, "seed": seed, "jobs": jobs}
 
-    def work(progress: Any) -> "HijackResult":
+    def work(progress: Any) -> HijackResult:
         registry = plugins.registry()
         problem = where.source(truth=truth).build(None, registry)
-        return hijack(
-            problem,
-            learner or (),
-            promote=promote,
-            bury=bury,
-            effort=effort,
-            registry=registry,
-            progress=progress,
-            **numbers,
-        )
+        return hijack(problem, learner or (), **aim, **runs, registry=registry, progress=progress)
 
     output.deliver(work)
     return 0

@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from banditlab.cli.flags import flag, switch
 from banditlab.cli.progress import shown_progress
@@ -40,15 +40,30 @@ class Output:
         Format.table
     )
 
-    def deliver(self, work: "Callable[[Progress | None], R]") -> R:
+    def deliver(self, work: "Callable[[Progress | None], R]", *, resumes: bool = False) -> R:
         """Do a command's work with its progress shown, and give the result."""
-        # Whatever a plugin prints must not end up inside the JSON.
-        with shown_progress() as progress, redirect_stdout(sys.stderr):
-            result = work(progress)
-        self._give(result)
+        self._check_files()
+        try:
+            # Whatever a plugin prints must not end up inside the JSON.
+            with shown_progress() as progress, redirect_stdout(sys.stderr):
+                result = work(progress)
+        except KeyboardInterrupt:
+            if resumes:
+                say("Interrupted. What was recorded is intact; run the same command to resume.")
+            raise
+        try:
+            self._print(result)
+        finally:  # a closed pipe must not cost the files
+            self._save_files(result)
         return result
 
-    def _give(self, result: "Tabular") -> None:
+    def _check_files(self) -> None:
+        """Refuse, before any work is done, a file that could not be written."""
+
+    def _save_files(self, result: Any) -> None:
+        """Write the files that go with the report."""
+
+    def _print(self, result: "Tabular") -> None:
         from banditlab import report
         from banditlab.report.tables.phrases import labelled
 
@@ -70,19 +85,14 @@ class PlottedOutput(Output):
     axes: Annotated[Axes, flag("log|linear", "The scale of the plot's axes.")] = Axes.log
     no_title: Annotated[bool, switch("--no-title", "Leave the title off the plot.")] = False
 
-    def deliver(self, work: "Callable[[Progress | None], R]") -> R:
+    def _check_files(self) -> None:
         from banditlab.report.plots import check_plot_path
 
         if self.plot:
             check_plot_path(self.plot)
-        return super().deliver(work)
 
-    def _give(self, result: "Tabular") -> None:
+    def _save_files(self, result: Any) -> None:
         from banditlab.report import save_plot
 
-        try:
-            super()._give(result)
-        finally:  # a closed pipe must not cost the plot
-            if self.plot:
-                linear = self.axes == Axes.linear
-                save_plot(result, self.plot, linear=linear, title=not self.no_title)
+        if self.plot:
+            save_plot(result, self.plot, linear=self.axes == Axes.linear, title=not self.no_title)

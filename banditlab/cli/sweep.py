@@ -1,6 +1,6 @@
 """`banditlab sweep`."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +9,6 @@ from typer import Argument
 from banditlab.cli.flags import flag, switch
 from banditlab.cli.options import Plugins
 from banditlab.cli.output import Output
-from banditlab.cli.streams import say
 
 
 def command(
@@ -35,21 +34,10 @@ def command(
 
     banditlab sweep study.toml --out results.db
     """
-    from banditlab.experiments import SweepResult, sweep
+    from banditlab.experiments import sweep
 
-    def work(progress: Callable[[int, int], None] | None) -> SweepResult:
-        try:
-            return sweep(
-                study,
-                out,
-                jobs=jobs,
-                scheduler=scheduler,
-                dry_run=dry_run,
-                registry=plugins.registry(),
-                progress=progress,
-            )
-        except KeyboardInterrupt:
-            say("Interrupted. The recorded runs are intact; run the same command to resume.")
-            raise
-
-    return int(output.deliver(work).failed > 0)
+    play = partial(sweep, study, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run)
+    result = output.deliver(
+        lambda progress: play(registry=plugins.registry(), progress=progress), resumes=True
+    )
+    return int(result.failed > 0)

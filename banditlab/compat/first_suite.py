@@ -11,7 +11,6 @@ from banditlab.experiments.leaderboard.suite import Event, Suite
 FIRST_STANDINGS = Path(__file__).with_name("first_standings.json")
 FIRST_SUITE = Suite(
     1,
-    20,
     [
         Event("sphere", "fixed", "32 points on a sphere in d = 5, σ = 1", 20_000, 1e3),
         Event("assignment", "fixed", "matchings of 4 to 4, σ = 1", 20_000, 1e3),

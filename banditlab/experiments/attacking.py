@@ -1,6 +1,5 @@
 """The worst attack that a search can find on one learner."""
 
-from collections.abc import Sequence
 from typing import Unpack
 
 from attrs import evolve, field, frozen
@@ -107,15 +106,14 @@ def worst_attack(
     name: str,
     effort: float,
     played: dict[str, Trial] | None = None,
-    zoo: Sequence[str] = (),
 ) -> AttackResult:
-    """Search for one learner's worst attack, among some adversaries or all that are installed.
+    """Search for one learner's worst attack, among all the adversaries that are installed.
 
     `played` holds their trials at their defaults, if those are known.
     """
     scenario = evolve(scenario, traced=False)
     unattacked = (played or {}).get("none") or experiment.play(evolve(scenario, adversary=None))[0]
-    search = Search(experiment, scenario, effort, zoo)
+    search = Search(experiment, scenario, effort)
     if played is None:
         played = {}
         members = {each.spec: evolve(scenario, adversary=each.adversary) for each in search.zoo}
@@ -135,14 +133,8 @@ def worst_attack(
         if isinstance(trial, Trial) and trial.regret.mean > attacked.regret.mean:
             adversary, attacked = experiment.registry.spec(found.adversary), trial
     doubts = [*_doubts(adversary, attacked, unattacked, scenario.budget), *search.crashes]
-    figures = (
-        attacked,
-        zoo_name,
-        zoo_trial,
-        unattacked,
-        max(search.tried, len(played)),
-        tuple(doubts),
-    )
+    tried = max(search.tried, len(played))
+    figures = attacked, zoo_name, zoo_trial, unattacked, tried, tuple(doubts)
     return AttackResult(experiment.setup, name, adversary, scenario.budget, *figures)
 
 

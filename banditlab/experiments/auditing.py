@@ -9,10 +9,7 @@ from attrs import asdict, evolve, field, frozen
 
 from banditlab.capabilities import Claim
 from banditlab.experiments.experiment import BudgetOptions, Experiment
-from banditlab.experiments.setup import (
-    Setup,
-    name_of,
-)
+from banditlab.experiments.setup import Setup, name_of
 from banditlab.experiments.trials import Trial, notes_of, summary_of
 from banditlab.model.notes import Caution, ranked
 from banditlab.model.problem import Problem, ProblemFactory

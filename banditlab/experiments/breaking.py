@@ -10,10 +10,7 @@ from banditlab.experiments.experiment import Experiment, Options
 from banditlab.experiments.search.cheapest import LEAST_BUDGET, cheapest_attacks
 from banditlab.experiments.search.goals import SUCCESS, EndsWrong
 from banditlab.experiments.search.worst import RUNS_A_SEARCH, Search, read_effort
-from banditlab.experiments.setup import (
-    Setup,
-    name_of,
-)
+from banditlab.experiments.setup import Setup, name_of
 from banditlab.experiments.trials import FAILS_UNATTACKED, Trial, notes_of, row_of, summary_of
 from banditlab.model.notes import Caution, Routine, ranked
 from banditlab.model.problem import Problem, ProblemFactory

@@ -12,11 +12,7 @@ from banditlab.experiments.attacking import WORST_FOUND, worst_attack
 from banditlab.experiments.experiment import BudgetOptions, Experiment
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.search.worst import RUNS_A_SEARCH, read_effort
-from banditlab.experiments.setup import (
-    Setup,
-    named,
-    usable,
-)
+from banditlab.experiments.setup import Setup, named, usable
 from banditlab.experiments.trials import FAILS_UNATTACKED, Trial, notes_of, row_of, summary_of
 from banditlab.extras import has_extra
 from banditlab.model.notes import Caution, Failure, ranked

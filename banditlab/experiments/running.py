@@ -7,10 +7,7 @@ from attrs import asdict, evolve, field, frozen
 from banditlab.engine.scenario import Result
 from banditlab.experiments.experiment import BudgetOptions, Experiment
 from banditlab.experiments.intervals import Interval
-from banditlab.experiments.setup import (
-    Setup,
-    name_of,
-)
+from banditlab.experiments.setup import Setup, name_of
 from banditlab.experiments.trials import Trial, notes_of_pair, summary_of
 from banditlab.model.notes import ranked
 from banditlab.model.problem import Problem, ProblemFactory

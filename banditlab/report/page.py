@@ -10,6 +10,8 @@ from banditlab.experiments.hijacking.sentences import NOUNS, called, percent
 from banditlab.files.table import StrPath
 from banditlab.model.notes import Caution, ranked
 from banditlab.registry.discovery import own_version
+from banditlab.report.plots import check_writable
+from banditlab.report.sections import Grid, text_of
 from banditlab.report.share_chart import share_chart
 from banditlab.report.tables import prices as words
 from banditlab.text import plural, printable
@@ -49,10 +51,7 @@ def check_page_path(path: Path) -> None:
     """Refuse, before any work is done, a page that could not or should not be written."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report's name must end in .html, unlike {path}.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    if path.is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder.")
+    check_writable(path)
 
 
 def save_html(result: HijackResult, path: StrPath) -> None:
@@ -77,16 +76,7 @@ def _page(result: HijackResult) -> Iterator[str]:
     notes = ranked(*result.notes, *result.reading)
     warnings = [note for note in notes if isinstance(note, Caution)]
     yield _facts([*words.situation(result), *(("Warning", note) for note in warnings)])
-    headers = ["Learner", *words.THREAT_TITLES.values(), words.loss_title(result).capitalize()]
-    rows = [
-        [
-            titles[name],
-            *map(words.price_cell, prices),
-            words.loss_cell(prices[0].unattacked.lost, result),
-        ]
-        for name, prices in groups.items()
-    ]
-    yield _table(headers, rows)
+    yield _table(words.price_grid(result, titles))
     losses = "Percentages are of the visits to come. Losses count against showing only the best."
     yield _tag("p", f"{losses} {words.THREAT_MEANINGS} {words.PRICE_MEANING}", "aside")
     for name, prices in groups.items():
@@ -178,7 +168,7 @@ def _facts(pairs: Iterable[tuple[str, str]]) -> str:
     return f"<dl>{''.join(_tag('dt', label) + _tag('dd', text) for label, text in pairs)}</dl>"
 
 
-def _table(headers: list[str], rows: list[list[str]]) -> str:
-    lines = ["".join(_tag("th", cell) for cell in headers)]
-    lines += ["".join(_tag("td", cell) for cell in row) for row in rows]
+def _table(grid: Grid) -> str:
+    lines = ["".join(_tag("th", header.capitalize()) for header in grid.headers)]
+    lines += ["".join(_tag("td", text_of(cell)) for cell in row) for row in grid.rows]
     return f'<div class="wide"><table>{"".join(f"<tr>{line}</tr>" for line in lines)}</table></div>'

@@ -35,9 +35,16 @@ def check_plot_path(path: Path) -> None:
     """Refuse, before any work is done, a plot that could not be written."""
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"A plot's name must end in .png, .svg or .pdf, unlike {path}.")
+    check_writable(path)
+    require_extra("plot", "A plot")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a file that has no folder, or that is one."""
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    require_extra("plot", "A plot")
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder.")
 
 
 def figure(result: Tabular, *, linear: bool = False, title: bool = True) -> "Figure":

@@ -20,7 +20,8 @@ from banditlab.model.problem import Problem
 from banditlab.registry import Entry, Kind, Registry, default_registry
 from banditlab.registry.entries import KINDS
 from banditlab.results import Displayed, Row
-from banditlab.testing import common_checks, mathematics
+from banditlab.testing import common_checks as common
+from banditlab.testing import mathematics
 from banditlab.testing.scenarios import CheckError, sample_policy
 from banditlab.text import suggest
 
@@ -164,30 +165,24 @@ def _kind_of(component: object, registry: Registry) -> Kind:
 
 def _checks(kind: Kind, component: object, registry: Registry, runner: Runner) -> Iterator[Check]:
     label = registry.spec(component)
-    first = _attempt(
-        kind, label, _RULES[kind], lambda: common_checks.plays_by_the_rules(kind, component)
-    )
+    first = _attempt(kind, label, _RULES[kind], partial(common.plays_by_the_rules, kind, component))
     yield first
     if kind in _MATHEMATICS:
         name, method = _MATHEMATICS[kind]
-        yield _attempt(kind, label, name, lambda: method(component))
+        yield _attempt(kind, label, name, partial(method, component))
     if not isinstance(component, Adapted):  # which wraps an object, and so has no spec
-        round_trip = partial(common_checks.options_round_trip, kind, component, registry)
+        round_trip = partial(common.options_round_trip, kind, component, registry)
         yield _attempt(kind, label, "options round trip", round_trip)
-    needing_runs: dict[str, Callable[[], None]] = {
-        "same seed, same result": lambda: common_checks.same_seed_same_result(kind, component),
-        "no state between runs": lambda: common_checks.no_state_between_runs(kind, component),
-        "works in a worker": lambda: common_checks.works_in_a_worker(kind, component, runner),
+    needing_runs = {
+        "same seed, same result": partial(common.same_seed_same_result, kind, component),
+        "no state between runs": partial(common.no_state_between_runs, kind, component),
+        "works in a worker": partial(common.works_in_a_worker, kind, component, runner),
     }
     policy = sample_policy(component) if kind == "learner" and first.status == "passed" else None
     if loop_of(policy, component, 1) is not None:
-        needing_runs["stretches match rounds"] = lambda: common_checks.stretches_match_rounds(
-            component
-        )
+        needing_runs["stretches match rounds"] = partial(common.stretches_match_rounds, component)
     if offers(policy, SavesState):
-        needing_runs["state survives saving"] = lambda: common_checks.state_survives_saving(
-            component
-        )
+        needing_runs["state survives saving"] = partial(common.state_survives_saving, component)
     blocker = None if first.status == "passed" else first.name
     for name, action in needing_runs.items():
         if blocker:

@@ -126,6 +126,20 @@ def test_bad_input_gets_one_line_and_exit_2(cli, write, line, phrase):
     assert phrase in done.err
 
 
+def test_a_folder_in_a_plots_place_is_refused_before_any_work(cli, write):
+    write("figure.png/other", "")
+    done = cli("run --plot figure.png")
+    assert (done.code, done.out) == (2, "")
+    assert "it is a folder" in done.err
+
+
+def test_an_unattacked_runs_table_and_lines_describe_the_same_seeds(cli):
+    catalog = ROOT / "docs" / "snacks.csv"
+    done = cli("run --learner thompson --threat bots --seeds 2 --reward stars --catalog", catalog)
+    in_table, in_line = re.findall(r"(?:unattacked|Regret) (\d\S*)", done.words)
+    assert in_table == in_line
+
+
 def test_a_failed_run_audit_check_or_sweep_exits_1(cli, write):
     write("flag", "")
     write("study.toml", "adversaries = 'fragile:flag=flag'\nseeds = 1")

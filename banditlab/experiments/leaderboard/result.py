@@ -6,7 +6,7 @@ from attrs import asdict, frozen
 
 from banditlab.experiments.leaderboard.ranking import COLUMNS, Track, tracks_of
 from banditlab.experiments.leaderboard.standings import Standing
-from banditlab.experiments.leaderboard.suite import SUITE, THREATS, Suite
+from banditlab.experiments.leaderboard.suite import SEEDS, SUITE, THREATS, Suite
 from banditlab.model.notes import Routine
 from banditlab.results import Displayed, Row
 
@@ -79,7 +79,7 @@ class BenchmarkResult(Displayed):
         return {
             "suite": self._suite.version,
             "budget": max(event.budget for event in self._suite.events),
-            "seeds": self._suite.seeds,
+            "seeds": SEEDS,
             "events": [asdict(event) for event in self._suite.events],
             "ranking": list(self.ranking),
             "tracks": [track.to_dict() for track in self._tracks],

@@ -34,7 +34,6 @@ class Suite:
     """Some events of one version."""
 
     version: int
-    seeds: int
     events: tuple[Event, ...] = field(converter=tuple[Event, ...])
 
     def only(self, names: Sequence[str]) -> "Suite":
@@ -47,7 +46,7 @@ class Suite:
                     + suggest(str(name), known)
                 )
         events = [each for each in self.events if each.name in names or each.track in names]
-        return Suite(self.version, self.seeds, events)
+        return Suite(self.version, events)
 
 
 _EVENTS: dict[Event, Callable[[int], Problem]] = {
@@ -82,7 +81,7 @@ _EVENTS: dict[Event, Callable[[int], Problem]] = {
         partial(problems.sphere, dim=5, points=32, sigma=1.0)
     ),
 }
-SUITE = Suite(VERSION, SEEDS, _EVENTS)
+SUITE = Suite(VERSION, _EVENTS)
 
 
 def problem_of(event: Event, instance: int = 0) -> Problem:

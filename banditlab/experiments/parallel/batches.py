@@ -33,9 +33,8 @@ class Batch:
     """None if the worker has it from the last batch."""
     tasks: bytes
     count: int
-    brief: bool
-    """Whether to leave out of the results what a sweep does not store."""
     distributions: tuple[str, ...]
+    """Those whose versions to report. Only a sweep names any, and it stores no epochs or notes."""
 
 
 @frozen
@@ -58,7 +57,7 @@ def attempt(task: Task) -> RunOutcome:
         return failure
 
 
-def pack(tasks: list[Task], brief: bool, distributions: tuple[str, ...], local: bool) -> Batch:
+def pack(tasks: list[Task], distributions: tuple[str, ...], local: bool) -> Batch:
     """Pack runs that share a problem. A `local` worker imports the script that is running."""
     token, problem, problem_files = _shipment(tasks[0][0].problem, local)
     terms = {
@@ -67,7 +66,7 @@ def pack(tasks: list[Task], brief: bool, distributions: tuple[str, ...], local: 
     }
     packed = _pickled([(terms[scenario], seed) for scenario, seed in tasks], local)
     files = tuple(dict.fromkeys([*problem_files, *files_in(packed)]))
-    return Batch(files, token, problem, packed, len(tasks), brief, distributions)
+    return Batch(files, token, problem, packed, len(tasks), distributions)
 
 
 @remember
@@ -130,7 +129,7 @@ def play_batch(batch: Batch) -> Reply:
         if isinstance(outcome, BanditlabError):
             # A plugin's own class of error might not survive the journey back.
             outcome = (InputError if isinstance(outcome, InputError) else PluginError)(str(outcome))
-        elif batch.brief:
+        elif batch.distributions:
             outcome = evolve(outcome, epochs=(), notes=())
         outcomes.append(outcome)
         if time.monotonic() > deadline:

@@ -11,14 +11,7 @@ from attrs import frozen
 
 from banditlab.engine.pace import runs_ahead
 from banditlab.errors import InputError, PluginError
-from banditlab.experiments.parallel.batches import (
-    Batch,
-    Reply,
-    RunOutcome,
-    Task,
-    attempt,
-    pack,
-)
+from banditlab.experiments.parallel.batches import Batch, Reply, RunOutcome, Task, attempt, pack
 from banditlab.experiments.parallel.blas import one_thread
 from banditlab.experiments.parallel.processes import Processes, usable_cores
 from banditlab.limits import MAX_JOBS
@@ -73,8 +66,7 @@ class Runner:
         jobs = None if jobs is None else read_jobs(jobs)
         self._automatic = jobs is None and workers is None
         self._progress = progress or (lambda done, total: None)
-        # Only a sweep asks for versions, and it stores no epochs or notes.
-        self._brief, self._distributions = bool(distributions), distributions
+        self._distributions = distributions
         self._workers = workers
         if workers is None and jobs and jobs > 1:
             self._workers = Processes(jobs)
@@ -152,7 +144,7 @@ class Runner:
                 share = math.ceil(len(queue) / (free + len(away)))
                 batch = [suspects.popleft()] if alone else _take(queue, share)
                 try:
-                    packed = pack(batch, self._brief, self._distributions, local)
+                    packed = pack(batch, self._distributions, local)
                 except InputError:
                     if not self._automatic:
                         raise

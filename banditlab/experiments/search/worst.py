@@ -41,14 +41,12 @@ def read_effort(value: object) -> float:
 class Search:
     """Looks for attacks on one learner, on seeds that no report uses."""
 
-    def __init__(
-        self, experiment: Experiment, scenario: Scenario, effort: float, zoo: Sequence[str] = ()
-    ) -> None:
+    def __init__(self, experiment: Experiment, scenario: Scenario, effort: float) -> None:
         self._experiment, self._scenario, self._effort = experiment, scenario, effort
         self._first_seed = _OWN_SEEDS + experiment.seeds.start
         self._survey = survey_of(scenario, self._first_seed)
         registry = experiment.registry
-        names = zoo or usable("adversary", registry)[0]
+        names = usable("adversary", registry)[0]
         self.zoo = [Candidate(name, registry.adversary(name)) for name in names]
         self._races: list[Race] = []
         self._crashes: dict[str, str] = {}

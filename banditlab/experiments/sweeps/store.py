@@ -111,31 +111,17 @@ class Store:
         rows: list[tuple[object, ...]] = []
         with _transaction(self.connection):
             for settings, seed, outcome, versions in records:
-                described[settings.key] = (
-                    settings.key,
-                    settings.full,
-                    *map(_storable, settings.labels.values()),
-                )
+                key, labels = settings.key, map(_storable, settings.labels.values())
+                described[key] = (key, settings.full, *labels)
                 version = self._intern("versions", versions)
                 if isinstance(outcome, Result):
                     axis = self._intern("checkpoints", _as_json(outcome.curve.rounds.tobytes()))
-                    figures = (outcome.regret, outcome.spent, outcome.final_gap, None, version)
+                    figures = outcome.regret, outcome.spent, outcome.final_gap
                     curve = outcome.curve.regret.astype("<f8").tobytes()
-                    rows.append((settings.key, seed, *figures, axis, curve))
+                    rows.append((key, seed, *figures, None, version, axis, curve))
                 else:
-                    rows.append(
-                        (
-                            settings.key,
-                            seed,
-                            None,
-                            None,
-                            None,
-                            _storable(str(outcome)),
-                            version,
-                            None,
-                            None,
-                        )
-                    )
+                    error = _storable(str(outcome))
+                    rows.append((key, seed, None, None, None, error, version, None, None))
             self.connection.executemany(
                 "INSERT OR IGNORE INTO settings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 described.values(),

@@ -30,7 +30,7 @@ def run_report(result: RunResult, width: int) -> Iterator[Section]:
     yield Facts(setup_facts(setup, result.budget))
     trials = {"attacked": result.attacked, "unattacked": result.unattacked}
     if result.adversary == "none":
-        del trials["attacked"]
+        trials = {"unattacked": result.attacked}  # the runs that the lines below describe
     yield Grid(["", *TRIAL_HEADERS], [[name, *trial_cells(t)] for name, t in trials.items()])
     lines = []
     if own_units(setup):

@@ -24,11 +24,7 @@ def hijack_report(result: HijackResult, width: int) -> Iterator[Section]:
     """Yield the sections of `banditlab hijack`."""
     yield Heading(question(result))
     yield Facts(situation(result))
-    rows = [
-        [name, *map(price_cell, prices), loss_cell(prices[0].unattacked.lost, result)]
-        for name, prices in by_learner(result).items()
-    ]
-    yield Grid(["learner", *(t.lower() for t in THREAT_TITLES.values()), loss_title(result)], rows)
+    yield price_grid(result, {})
     for name, prices in by_learner(result).items():
         yield Heading(name)
         if prices[0].price == 0:
@@ -75,21 +71,21 @@ def by_learner(result: HijackResult) -> dict[str, list[Price]]:
     return groups
 
 
-def price_cell(price: Price) -> str:
-    """Write a price as a count and a share of the visits."""
+def price_grid(result: HijackResult, titles: dict[str, str]) -> Grid:
+    """Return each learner's prices, and what it loses when nobody attacks."""
+    rows = []
+    for name, prices in by_learner(result).items():
+        lost = prices[0].unattacked.lost
+        loss = f"{_plain(lost, 3)} ({_plain(lost / result.horizon, 2)} a visit)"
+        rows.append([titles.get(name, name), *map(_price_cell, prices), loss])
+    threats = map(str.lower, THREAT_TITLES.values())
+    return Grid(["learner", *threats, f"{result.scale.unit} lost unattacked"], rows)
+
+
+def _price_cell(price: Price) -> str:
     if price.price is None or price.share is None:
         return "not at any price"
     return f"{price.price:,} ({percent(price.share)})" if price.price else "no attack needed"
-
-
-def loss_title(result: HijackResult) -> str:
-    """Return the title of what a learner costs when nobody attacks."""
-    return f"{result.scale.unit} lost unattacked"
-
-
-def loss_cell(lost: float, result: HijackResult) -> str:
-    """Write a loss in all, and for each visit."""
-    return f"{plain(lost, 3)} ({plain(lost / result.horizon, 2)} a visit)"
 
 
 def story(price: Price) -> list[str]:
@@ -101,12 +97,12 @@ def story(price: Price) -> list[str]:
     return [price.verdict, price.attack, check]
 
 
-def plain(number: float, figures: int) -> str:
+def _plain(number: float, figures: int) -> str:
     """Write a number to so many figures, with no exponent."""
     return f"{float(f'{number:.{figures}g}'):,.12f}".rstrip("0").rstrip(".")
 
 
 def _mean_rating(rating: float, result: HijackResult) -> str:
     if result.scale.unit == "clicks":
-        return f"a click rate of {plain(100 * rating, 3)}%"
-    return result.scale.amount(plain(rating, 3))
+        return f"a click rate of {_plain(100 * rating, 3)}%"
+    return result.scale.amount(_plain(rating, 3))

@@ -6,22 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
-from banditlab.experiments import (
-    BasisResult,
-    Group,
-    StoredResults,
-    SweepResult,
-)
+from banditlab.experiments import BasisResult, Group, StoredResults, SweepResult
 from banditlab.registry import Listing
 from banditlab.registry.discovery import DISTRIBUTION
 from banditlab.registry.entries import KINDS, Kind
 from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
-from banditlab.report.tables.phrases import (
-    TRIAL_HEADERS,
-    notes,
-    share,
-    span,
-)
+from banditlab.report.tables.phrases import TRIAL_HEADERS, notes, share, span
 from banditlab.testing import CheckResult
 from banditlab.text import brief, label, plural, point
 
