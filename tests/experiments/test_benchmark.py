@@ -156,7 +156,7 @@ def test_a_file_of_suite_1_opens_whole_and_is_left_as_it_was(cli, tmp_path):
         assert (old["regret"] or {}).get("mean") == (new["regret"] or {}).get("mean")
     assert (shown["suite"], shown["budget"], len(shown["standings"])) == (1, 1000, 16 * 15)
     assert "learner 1 (given)" in cli("benchmark --suite 1").words
-    assert "15 contests of suite 1" in cli("benchmark --quick").words
+    assert "15 results of suite 1" in cli("benchmark --quick").words
     assert path.read_bytes() == FIRST_FILE.read_bytes()
     with pytest.raises(InputError, match="no longer played"):
         benchmark(["merit"], suite=1)

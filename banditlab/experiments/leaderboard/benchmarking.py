@@ -74,7 +74,7 @@ def benchmark(
         remarks.append(f"{out} holds no names, so its learners are numbered as they were played.")
     elif earlier:
         remarks.append(
-            f"{out} also has {plural(len(earlier), 'contest')} of suite 1: see --suite 1."
+            f"{out} also has {plural(len(earlier), 'result')} of suite 1: see --suite 1."
         )
     own = tuple(dict.fromkeys([*given, *(each.learner for each in standings)]))
     standings += (
