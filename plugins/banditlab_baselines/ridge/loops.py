@@ -8,7 +8,6 @@ While the best of the shortlist beats that bound, it is the arm that the rule wo
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ WORTH_A_SHORTLIST = 200  # arms
 _SHORTEST = 16
 _OVERHEAD = 2e5  # of making a list, in the multiplications that would take as long
 # The formulas make no new array, so they can stand as their own loops.
-_HELPERS = *PAIRS, (radius, radius), (bonuses, bonuses), (update, update)
+HELPERS = *PAIRS, (radius, radius), (bonuses, bonuses), (update, update)
 
 
 class Shortlist(NamedTuple):
@@ -33,8 +32,8 @@ class Shortlist(NamedTuple):
     slope: float = 0.0
 
 
-class Loops:
-    """Plays the loops, and tunes a shortlist's length so that making it costs as much as use."""
+class Shortlisting:
+    """Plays on a fixed set, and tunes the shortlist so that making it costs as much as use."""
 
     def __init__(self, horizon: int, rng: np.random.Generator) -> None:
         self._horizon, self._rng, self._length = horizon, rng, math.inf
@@ -42,12 +41,8 @@ class Loops:
     def play(
         self, constants: Constants, state: Matrix, sums: Vector, feedback: Feedback, arms: Matrix
     ) -> None:
-        """Play the feedback to its end, on a list of arms or on a list for each round."""
-        if arms.ndim == 3:
-            loop = compiled(play_offers, self._horizon, *_HELPERS)
-            loop(constants, state, sums, self._rng, feedback, arms)
-            return
-        (count, dim), play = arms.shape, compiled(play_arms, self._horizon, *_HELPERS)
+        """Play the feedback to its end, on a list of arms."""
+        (count, dim), play = arms.shape, compiled(play_arms, self._horizon, *HELPERS)
         everyone = count < max(WORTH_A_SHORTLIST, 4 * dim) or constants.samples
         while goes_on(feedback):
             table = state @ arms.T
@@ -112,54 +107,32 @@ def play_offers(
     rng: np.random.Generator,
     feedback: Feedback,
     offers: Matrix,
-) -> None:
-    """Play until the feedback ends."""
-    _, size, dim = offers.shape
-    table, spare = np.empty((dim + 1, size)), np.empty((dim, size))
-    column, extra, long = np.empty(dim + 1), np.empty(size), np.empty(dim)
-    roots, widths, means, short, turn = state[:-1], table[:-1], table[-1], column[:-1], 0
-    while goes_on(feedback):
-        apply(state, offers[turn], spare, table)
-        bonuses(constants, widths, short, extra, rng)
-        arm = argmax_of_sum(means, radius(constants, sums), extra)
-        copy_column(table, arm, column)
-        update(constants, state, roots, sums, 1.0, pull(feedback, arm), column, short, long)
-        turn += 1
-
-
-def late_loop(horizon: int) -> Callable[..., None]:
-    """Return `play_late`, compiled if the run is long enough."""
-    return compiled(play_late, horizon, *_HELPERS)
-
-
-def play_late(
-    constants: Constants,
-    state: Matrix,
-    sums: Vector,
-    rng: np.random.Generator,
-    feedback: Feedback,
-    offers: Matrix,
     ring: Matrix,
     played: int,
 ) -> None:
     """Play until the feedback ends, and learn from each round once it is the ring's oldest.
 
-    A single offer stands for every round.
+    With no delay the ring has one row, which is not used. A single offer stands for every round.
     """
     count, size, dim = offers.shape
     table, spare = np.empty((dim + 1, size)), np.empty((dim, size))
     column, extra, long = np.empty(dim + 1), np.empty(size), np.empty(dim)
     roots, widths, means, short, turn = state[:-1], table[:-1], table[-1], column[:-1], 0
     while goes_on(feedback):
-        offer = offers[turn % count]
+        offer = offers[min(turn, count - 1)]
         apply(state, offer, spare, table)
         bonuses(constants, widths, short, extra, rng)
         arm = argmax_of_sum(means, radius(constants, sums), extra)
-        newest = ring[(played + turn) % len(ring)]
-        copy_column(offer.T, arm, newest[:-1])
-        newest[-1] = pull(feedback, arm)
-        turn += 1
-        if played + turn >= len(ring):
+        reward, turn = pull(feedback, arm), turn + 1
+        if len(ring) == 1:
+            copy_column(table, arm, column)
+        else:
+            newest = ring[(played + turn - 1) % len(ring)]
+            copy_column(offer.T, arm, newest[:-1])
+            newest[-1] = reward
+            if played + turn < len(ring):
+                continue
             oldest = ring[(played + turn) % len(ring)]
             combine(oldest[:-1], state.T, column)
-            update(constants, state, roots, sums, 1.0, oldest[-1], column, short, long)
+            reward = oldest[-1]
+        update(constants, state, roots, sums, 1.0, reward, column, short, long)

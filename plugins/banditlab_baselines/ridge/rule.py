@@ -7,7 +7,7 @@ import numpy as np
 
 from banditlab import Setting
 from banditlab.arrays import Matrix, Vector
-from banditlab.capabilities import Feedback
+from banditlab.capabilities import Feedback, compiled
 from banditlab.limits import MAX_HORIZON
 from banditlab_baselines.ridge.formulas import (
     BASELINE,
@@ -17,7 +17,7 @@ from banditlab_baselines.ridge.formulas import (
     radius,
     update,
 )
-from banditlab_baselines.ridge.loops import Loops, late_loop
+from banditlab_baselines.ridge.loops import HELPERS, Shortlisting, play_offers
 
 _TIE_BREAK = 1e-10
 _VAGUE = 1e-2  # what is known of an intercept beforehand, in plays
@@ -27,14 +27,14 @@ _NUMBERS_A_PART = 2**18
 class Ridge:
     """Plays the x with the most ⟨x, θ̂⟩ + β·bonus. Its state has a column for each coordinate."""
 
-    unsaved = ("_constants", "_units", "_loops")
+    unsaved = ("_constants", "_units", "_on_set")
 
     def __init__(
         self, tune: Callable[[Setting], Constants], setting: Setting, rng: np.random.Generator
     ) -> None:
         self._tune, self._setting, self._rng = tune, setting, rng
         self._constants, self._units = tune(setting), (0.0, 0.0)
-        self._loops = Loops(setting.horizon, rng)
+        self._on_set = Shortlisting(setting.horizon, rng)
         self.prior = self._prior()
         # A prior mean of almost 0 breaks ties between symmetric arms by chance, not by rounding.
         means = _TIE_BREAK * rng.standard_normal(len(self.prior))
@@ -73,11 +73,14 @@ class Ridge:
         self.answers += count
 
     def play_loop(self, feedback: Feedback, actions: Matrix) -> None:
-        self._loops.play(self._current(), self.columns, self.sums, feedback, actions)
+        if actions.ndim == 2:
+            self._on_set.play(self._current(), self.columns, self.sums, feedback, actions)
+        else:
+            self.play_late(feedback, actions, np.empty((1, 0)), 0)
 
     def play_late(self, feedback: Feedback, actions: Matrix, ring: Matrix, played: int) -> None:
         offers = np.array(actions, ndmin=3) if actions.ndim == 2 else actions
-        loop = late_loop(self._setting.horizon)
+        loop = compiled(play_offers, self._setting.horizon, *HELPERS)
         loop(self._current(), self.columns, self.sums, self._rng, feedback, offers, ring, played)
 
     def _roots(self) -> Matrix:
