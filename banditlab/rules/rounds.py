@@ -54,7 +54,9 @@ class _Rounds(Saved):
         call(self.rule, self.rule.learn, action, reward)
 
 
-class _Loop(_Rounds):
+class RoundsOnOffers(_Rounds):
+    """Plays a rule many rounds to a call, and holds its rewards back under a delay."""
+
     _delay = 0
     _backlog: RoundBacklog | None = None
 
@@ -66,29 +68,22 @@ class _Loop(_Rounds):
         if due:
             super().observe_one(*due)
 
-    def _loop(self, feedback: Feedback, actions: Matrix) -> None:
+    def play_loop(self, feedback: Feedback, offers: Matrix | None = None) -> None:
+        assert offers is not None
         rule: Any = self.rule
         if self._delay and hasattr(rule, "play_late"):
-            backlog = self._late(actions.shape[-1])
-            call(rule, rule.play_late, feedback, actions, backlog.ring, backlog.played)
+            backlog = self._late(offers.shape[-1])
+            call(rule, rule.play_late, feedback, offers, backlog.ring, backlog.played)
             backlog.played += int(feedback.cursor[TURN])
         elif self._delay or not hasattr(rule, "play_loop"):
             learn = self.observe_one if self._delay else rule.learn
-            call(rule, _play, rule, learn, feedback, actions)
+            call(rule, _play, rule, learn, feedback, offers)
         else:
-            call(rule, rule.play_loop, feedback, actions)
+            call(rule, rule.play_loop, feedback, offers)
 
     def _late(self, dim: int) -> RoundBacklog:
         self._backlog = self._backlog or RoundBacklog(self._delay, dim)
         return self._backlog
-
-
-class RoundsOnOffers(_Loop):
-    """Plays a rule where the actions change in each round."""
-
-    def play_loop(self, feedback: Feedback, offers: Matrix | None = None) -> None:
-        assert offers is not None
-        self._loop(feedback, offers)
 
 
 class RoundsOnSet(_Rounds):
@@ -116,8 +111,8 @@ class RoundsOnSet(_Rounds):
         teach(self.rule, self._arms[row], float(outcome.totals[0]) / count, count)
 
 
-class LoopOnSet(RoundsOnSet, _Loop):
-    """Plays a rule that chooses afresh in each round, many rounds to a call."""
+class LoopOnSet(RoundsOnSet, RoundsOnOffers):
+    """Plays a rule that chooses afresh in each round, as if every offer were the whole list."""
 
     def observe(self, outcome: Outcome) -> None:
         self.observe_one(self._arms[self.row], float(outcome.totals[0]))
@@ -126,7 +121,7 @@ class LoopOnSet(RoundsOnSet, _Loop):
         return self._arms
 
     def play_loop(self, feedback: Feedback, offers: Matrix | None = None) -> None:
-        self._loop(feedback, self._arms)
+        super().play_loop(feedback, self._arms)
 
 
 def _play(
