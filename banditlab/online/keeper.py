@@ -52,10 +52,9 @@ class Keeper:
         self, live_task: str | None = None, reads: bool = False, long: bool = False
     ) -> Iterator[AgentState]:
         """Hold the state, for a task that may need a live policy."""
-        if live_task:
-            self.require_live(live_task)
         with self._home.reading() if reads else self._home.writing(long) as state:
             if live_task and isinstance(state.driver, PlanDriver):
+                self.require_live(live_task)
                 with gone_live(state):
                     yield state
             else:

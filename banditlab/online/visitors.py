@@ -10,7 +10,7 @@ import secrets
 import time
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
-from typing import Any, Protocol, Self
+from typing import Any, Self
 from uuid import UUID
 
 import attrs
@@ -33,17 +33,7 @@ Shown = tuple[tuple[int, Decision], ...]
 """A visitor's decisions, each after its place in the call that made it."""
 
 
-class Visits(Protocol):
-    """Where visits are remembered."""
-
-    def find(self, visitor: str, since: int, count: int) -> tuple[float, Shown] | None:
-        """Return when the latest visit began, and its first decisions from this id on."""
-
-    def add(self, opened: Opened, since: int) -> None:
-        """Remember a visitor's decision, in the plan that began at this id."""
-
-
-class RecentVisits:
+class Visits:
     """The latest visits, in memory."""
 
     def __init__(self) -> None:
@@ -51,12 +41,14 @@ class RecentVisits:
         self.shown: dict[str, Shown] = {}
 
     def find(self, visitor: str, since: int, count: int) -> tuple[float, Shown] | None:
+        """Return when the latest visit began, and its first decisions from this id on."""
         if visitor not in self.began:
             return None
         shown = self.shown.get(visitor, ())
         return self.began[visitor], shown if shown and shown[0][1].id >= since else ()
 
     def add(self, opened: Opened, since: int) -> None:
+        """Remember a visitor's decision, in the plan that began at this id."""
         visitor = opened.visitor
         assert visitor is not None
         shown = self.shown.pop(visitor, ())
@@ -78,7 +70,7 @@ class Visitors:
     def __init__(self, days: float) -> None:
         self._seconds = days * _SECONDS_A_DAY
         self.key: str | None = None
-        self.visits: Visits = RecentVisits()
+        self.visits = Visits()
         self.plan_start = 1
         self._answers = self._answers_before = self._asks = 0
         self._offered = 0.0
@@ -116,15 +108,14 @@ class Visitors:
 
     def copy(self) -> Self:
         """Return a copy of all that is in memory, quickly enough to do under a lock."""
-        other, recent = copy.copy(self), RecentVisits()
-        if isinstance(self.visits, RecentVisits):
-            recent.began, recent.shown = self.visits.began.copy(), self.visits.shown.copy()
+        other, recent = copy.copy(self), Visits()
+        recent.began, recent.shown = self.visits.began.copy(), self.visits.shown.copy()
         other.visits = recent
         return other
 
     def state(self) -> dict[str, object]:
         """Return plain data and arrays."""
-        recent = self.visits if isinstance(self.visits, RecentVisits) else RecentVisits()
+        recent = self.visits
         shown = [
             [visitor, turn, *attrs.astuple(decision, recurse=False)]
             for visitor, decisions in recent.shown.items()
@@ -146,7 +137,7 @@ class Visitors:
         require(self.key is None or bytes.fromhex(self.key), "the visitors' key")
         counts = map(saved_count, state["counts"])
         self.plan_start, self._answers, self._answers_before, self._asks = counts
-        self.visits = recent = RecentVisits()
+        self.visits = recent = Visits()
         began = saved_array(state["began"], None).tolist()
         recent.began = dict(zip(state["visitors"], began, strict=True))
         for visitor, turn, number, action, *rest in state["shown"]:

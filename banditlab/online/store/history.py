@@ -1,30 +1,26 @@
 """A store's decisions and their answers, as rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from banditlab.online.changes import Answered, Opened
 from banditlab.online.store.entries import read
-from banditlab.online.store.journal import PAGE, Entry, Journal
+from banditlab.online.store.journal import PAGE, Journal
 
 
 def rows_between(journal: Journal, first: int, last: int) -> Iterator[dict[str, Any]]:
     """Yield a row for each decision, a page at a time, and hold no lock between the pages."""
     for start in range(first, last + 1, PAGE):
         with journal.database.lock:
-            entries = journal.about(start, min(start + PAGE - 1, last))
-        yield from _rows(entries)
+            rows = rows_about(journal, range(start, min(start + PAGE, last + 1)))
+        yield from rows
 
 
-def rows_about(journal: Journal, decisions: list[int]) -> list[dict[str, Any]]:
+def rows_about(journal: Journal, decisions: Sequence[int]) -> list[dict[str, Any]]:
     """Return the rows of some decisions."""
-    return _rows(sorted(journal.of(decisions, "visit", "ask", "tell", "late", "retract")))
-
-
-def _rows(entries: Iterable[Entry]) -> list[dict[str, Any]]:
     rows: dict[int | None, dict[str, Any]] = {}
-    for entry in entries:
+    for entry in sorted(journal.of(decisions, "visit", "ask", "tell", "late", "retract")):
         row, when = rows.get(entry.decision), datetime.fromtimestamp(entry.time, UTC)
         change = None if entry.kind == "retract" else read(entry)
         if isinstance(change, Opened):

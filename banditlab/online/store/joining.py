@@ -14,7 +14,7 @@ from banditlab.online.saved_sets import item_changes, item_digest
 from banditlab.online.store.journal import Entry, Journal, database_at
 from banditlab.online.store.worker import Worker
 from banditlab.online.terms import AgentTerms
-from banditlab.online.visitors import RecentVisits
+from banditlab.online.visitors import Visits
 from banditlab.registry import Registry
 from banditlab.text import clipped
 
@@ -27,7 +27,7 @@ def joined(registry: Registry, store: object, own: AgentState) -> tuple[Worker, 
         with database.lock:
             if not journal.exists():
                 own.visitors.make_key()
-                own.visitors.visits = RecentVisits()
+                own.visitors.visits = Visits()
                 content, now = worker.snapshot_of(own), time.time()
                 with database.transaction("create"):
                     if not journal.exists():

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from banditlab.errors import InputError, StoreError
@@ -96,11 +96,7 @@ class Journal:
         )
         return list(map(Entry._make, rows))
 
-    def about(self, first: int, last: int) -> list[Entry]:
-        """Return the entries about the decisions from one id to another, in the journal's order."""
-        return sorted(self._entries("decision BETWEEN ? AND ?", first, last))
-
-    def of(self, decisions: list[int], *kinds: str) -> Iterator[Entry]:
+    def of(self, decisions: Sequence[int], *kinds: str) -> Iterator[Entry]:
         """Yield the entries of some kinds about these decisions."""
         for start in range(0, len(decisions), PAGE):
             part = decisions[start : start + PAGE]

@@ -9,7 +9,7 @@ from banditlab.online.changes import Opened
 from banditlab.online.loading import DAMAGE
 from banditlab.online.store.entries import read
 from banditlab.online.store.journal import Entry, Journal
-from banditlab.online.visitors import MOST_SHOWN, Shown
+from banditlab.online.visitors import MOST_SHOWN, Shown, Visits
 
 Load = Callable[[io.BytesIO], AgentState]
 
@@ -56,10 +56,11 @@ class Replica:
         state.changes = []
 
 
-class _StoredVisits:
+class _StoredVisits(Visits):
     """Looks visitors up in the journal, so that memory does not grow with their number."""
 
     def __init__(self, journal: Journal) -> None:
+        super().__init__()
         self._journal = journal
 
     def find(self, visitor: str, since: int, count: int) -> tuple[float, Shown] | None:

@@ -115,7 +115,7 @@ class Worker:
             replica.position, replica.time = entries[-1].position, now
 
     def _has_answer(self, number: int) -> bool:
-        return any(entry.kind in ("tell", "late") for entry in self.journal.about(number, number))
+        return any(self.journal.of([number], "tell", "late"))
 
     def _take_snapshot(self, replica: Replica, gap: int) -> None:
         """Spare the next worker a long replay, unless another has. The call is committed by now."""
