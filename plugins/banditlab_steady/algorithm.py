@@ -41,8 +41,9 @@ class Algorithm:
     def plan(self, offers: Offers) -> int:
         known = self.known
         known.catch_up(offers.points[0])
+        before = known.leading
         standing = rank(known, offers, self.standing)
-        if self.disputes.settle(known, standing, self.insurance):
+        if self.disputes.settle(known, before, standing, self.insurance):
             known.catch_up(offers.points[0])
             standing = rank(known, offers, standing)
         self.standing, leads = standing, standing.leads

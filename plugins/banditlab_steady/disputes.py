@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from banditlab.arrays import Vector
 from banditlab_steady.algebra import inverse
 from banditlab_steady.estimates import Estimates
 from banditlab_steady.formulas import TOLERATED, doubt, patience
@@ -23,14 +24,16 @@ class Disputes:
         self.evidence = 0.0
         """The corruption that it would have taken to fake this audit."""
 
-    def settle(self, known: Estimates, standing: Standing, insurance: Insurance) -> bool:
+    def settle(
+        self, known: Estimates, before: Vector, standing: Standing, insurance: Insurance
+    ) -> bool:
         """Judge any batch that was just digested, and tell whether that changed the estimates."""
         if not known.is_new:
             return False
         known.is_new = self.is_waiting = False
         if self.audit > 1:
             return self._judge_audit(known, standing, insurance)
-        if not is_disputed(known, standing):
+        if not is_disputed(known, before, standing):
             return False
         self.count += 1
         if insurance.budget:  # the pooled plays were paid for, and are not given up on a suspicion
@@ -66,8 +69,14 @@ class Disputes:
         return True
 
 
-def is_disputed(known: Estimates, standing: Standing) -> bool:
-    """Tell whether any scale's timed gap is below the pooled one, both by much and beyond doubt."""
+def is_disputed(known: Estimates, before: Vector, standing: Standing) -> bool:
+    """Tell whether any scale's timed gap falls short of a fitted one, by much and beyond doubt.
+
+    The fit before the batch counts too. A batch of many probes drags the fit along, which would
+    hide that the older plays were false, and leave them in it.
+    """
+    fits = np.array([standing.pooled, before.dot(standing.leads.columns)])[:, np.newaxis]
     errors = np.sqrt(standing.leads.norms(known.timed_spread))
-    allowed = np.maximum(errors * (doubt(known.dim) * known.noise), TOLERATED * standing.pooled)
-    return bool(np.count_nonzero(standing.pooled - standing.timed > allowed + 1e-9 * known.widest))
+    allowed = np.maximum(errors * (doubt(known.dim) * known.noise), TOLERATED * np.abs(fits))
+    lacks = np.sign(fits) * (fits - standing.timed)
+    return bool(np.count_nonzero(lacks > allowed + 1e-9 * known.widest))

@@ -150,6 +150,6 @@ class Estimates:
     def _follow_pooled(self, before: Vector) -> None:
         timed = self.timed + (self.pooled - before)
         self.believe(self.pooled)
-        self.timed = timed
+        self.timed, self.leading = timed, self.pooled
         if self.clock.rounds <= WARM_UP * self.dim:
             self.timed_spread = np.tile(self.spread, (len(timed), 1, 1))
