@@ -5,7 +5,6 @@ of a grid holds some of that chance, and shares it out in proportion to the fall
 are halved until that is a good approximation. Unlike sampling, this gets a chance of 1e-12 right.
 """
 
-import bisect
 import math
 from functools import cache
 
@@ -16,6 +15,7 @@ from banditlab.arrays import Vector
 _FURTHEST, _STEPS = 12.0, 512  # the table's reach in deviations, and its entries to each
 _COARSEST = 0.04  # a cell's chance, times the fall of ΣH across it
 _MOST_CELLS = 48
+_SCORES = np.array([-3.7, -1.3, 0.1, 1.4, 3.7])  # of the first edges
 
 
 def of_normals(means: Vector, deviations: Vector) -> Vector:
@@ -31,34 +31,37 @@ def of_betas(a: Vector, b: Vector) -> Vector:
 
 def _chances(centres: Vector, widths: Vector, firmness: Vector | None) -> Vector:
     """Draw i is below x with the chance Φ((x − centre)/√(width² + x²/firmness))."""
-    edges: list[float] = []
-    hazards: list[Vector] = []
-    sums: list[float] = []
+    table = _table()
 
     def spread(x: Vector | float) -> Vector:
         return widths if firmness is None else np.sqrt(widths**2 + x**2 / firmness)
 
-    def cut_at(x: float) -> None:
-        place = bisect.bisect(edges, x)
+    def hazards_at(x: Vector | float) -> Vector:
         entries = (x - centres) / spread(x) * _STEPS + (_FURTHEST * _STEPS + 0.5)
-        edges.insert(place, x)
-        hazards.insert(place, _table().take(entries.astype(np.intp), mode="clip"))
-        sums.insert(place, float(hazards[place].sum()))
+        return table.take(entries.astype(np.intp), mode="clip")
+
+    def coarseness(cell: int) -> float:
+        return (math.exp(-sums[cell + 1]) - math.exp(-sums[cell])) * (sums[cell] - sums[cell + 1])
 
     deviations = spread(centres)
     surest = int((centres - 3.7 * deviations).argmax())  # the largest is hardly below this one
-    for z in (-3.7, -1.3, 0.1, 1.4, 3.7):
-        x = float(centres[surest] + z * deviations[surest])
-        cut_at(x if firmness is None else max(x, 0.0))
-    cut_at(float((centres + 4.3 * deviations).max()))
-    while True:
-        bounds = np.append(sums, 0.0)
-        masses, falls = np.diff(np.exp(-bounds)), -np.diff(bounds)
-        worst = int((masses * falls).argmax())
-        if masses[worst] * falls[worst] < _COARSEST or len(edges) == _MOST_CELLS:
-            break
-        cut_at((edges[worst] + [*edges, 3 * edges[-1] - 2 * edges[0]][worst + 1]) / 2)
-    shares = np.diff(masses / np.maximum(falls, 1e-300), prepend=0.0)
+    lowest = -math.inf if firmness is None else 0.0
+    first = np.maximum(centres[surest] + _SCORES * deviations[surest], lowest)
+    edges = sorted([*first.tolist(), float((centres + 4.3 * deviations).max())])
+    hazards = list(hazards_at(np.array(edges)[:, np.newaxis]))
+    sums = [*np.add.reduce(hazards, axis=1).tolist(), 0.0]
+    errors = [coarseness(cell) for cell in range(len(edges))]
+    while (error := max(errors)) >= _COARSEST and len(edges) < _MOST_CELLS:
+        cell = errors.index(error)
+        middle = (edges[cell] + [*edges, 3 * edges[-1] - 2 * edges[0]][cell + 1]) / 2
+        edges.insert(cell + 1, middle)
+        hazards.insert(cell + 1, hazards_at(middle))
+        sums.insert(cell + 1, float(np.add.reduce(hazards[cell + 1])))
+        errors[cell : cell + 1] = coarseness(cell), coarseness(cell + 1)
+    bounds = np.array(sums)
+    below = np.exp(-bounds)
+    shares = (below[1:] - below[:-1]) / np.maximum(bounds[:-1] - bounds[1:], 1e-300)
+    shares[1:] -= shares[:-1].copy()
     chances: Vector = np.maximum(shares @ np.array(hazards), 1e-40)
     return chances / float(chances.sum())
 

@@ -1,5 +1,8 @@
 """Least squares on features that are kept one item a column."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 
 from banditlab.arrays import Matrix, Vector
@@ -26,5 +29,16 @@ def squared_lengths(columns: Matrix) -> Vector:
 
 def inverse_root(gram: Matrix) -> Matrix:
     """Return R with RᵀR = gram⁻¹, even where one item has 1e18 times the weight of the rest."""
-    steadied = gram + np.diag(1e-12 * gram.diagonal() + 1e-100)
-    return np.linalg.inv(np.linalg.cholesky(steadied)).astype(np.float64, copy=False)
+    factorise, invert, factors, floor = _tools(len(gram))
+    lower, failed = factorise(gram * factors + floor, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("Matrix is not positive definite")
+    root: Matrix = invert(lower, lower=True)[0]
+    return root
+
+
+@cache
+def _tools(dim: int) -> tuple[Any, Any, Matrix, Matrix]:
+    from scipy.linalg.lapack import dpotrf, dtrtri  # on a small matrix, far quicker than NumPy
+
+    return dpotrf, dtrtri, 1 + 1e-12 * np.eye(dim), 1e-100 * np.eye(dim)
