@@ -1,6 +1,8 @@
 import contextlib
+import gc
 import json
 import math
+import multiprocessing.forkserver
 import os
 import signal
 import subprocess
@@ -12,7 +14,7 @@ from hypothesis import settings
 
 from banditlab.cli import main, progress
 from banditlab.engine import pace
-from banditlab.experiments.parallel import runner
+from banditlab.experiments.parallel import processes, runner
 from banditlab.experiments.parallel.blas import one_thread
 from tests.machines import other_machine
 
@@ -32,6 +34,22 @@ def pytest_configure(config):
         other_machine.become(config.option.nudge, config.option.streams)
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported lives to the end, so the garbage collector need never look through it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def pytest_collection_modifyitems(items):
+    """Tests that mostly wait go first, while nox's other sessions can use their core."""
+    items.sort(key=lambda item: item.path.name != "test_interruptions.py")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _one_blas_thread():
     with one_thread():
@@ -44,6 +62,25 @@ def _no_unasked_workers(monkeypatch):
     monkeypatch.setattr(runner, "_WORTH_A_POOL", math.inf)
     monkeypatch.setattr(pace, "monotonic", float)
     monkeypatch.setattr(progress, "monotonic", float)
+
+
+@pytest.fixture(scope="session")
+def _fork_server():
+    slow_imports = ["banditlab.experiments", "banditlab.testing", "pytest", "scipy.stats"]
+    multiprocessing.set_forkserver_preload(slow_imports)
+    multiprocessing.forkserver.ensure_running()
+    return multiprocessing.get_context("forkserver")
+
+
+@pytest.fixture
+def forked_workers(_fork_server, monkeypatch):
+    """Fork workers from a process that has done their imports, which take longer than a small job.
+
+    They miss a test's changes to the environment. Tests of how workers start do without this.
+    """
+    monkeypatch.setattr(
+        processes, "multiprocessing", SimpleNamespace(get_context=lambda _: _fork_server)
+    )
 
 
 @pytest.fixture

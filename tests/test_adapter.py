@@ -53,6 +53,7 @@ def test_an_object_is_copied_for_each_run():
     assert not policy.seen
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_a_class_gets_the_runs_generator_and_passes_the_checks_on_runs():
     regrets = [simulate(QUIET_TRIANGLE, adapt(Dice), horizon=50, seed=s).regret for s in (0, 0, 1)]
     assert regrets[0] == regrets[1] != regrets[2]

@@ -79,6 +79,7 @@ def install(folder, site):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda p: p.name
 )
+@pytest.mark.usefixtures("forked_workers")
 def test_a_pages_examples_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     monkeypatch.chdir(tmp_path)

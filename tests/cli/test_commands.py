@@ -63,6 +63,7 @@ def test_the_main_command_reports_on_80_columns(cli):
         ("", "Commands:"),
     ],
 )
+@pytest.mark.usefixtures("forked_workers")
 def test_a_report_says_what_matters_and_fits(cli, write, line, phrase):
     write("t.csv", TRIANGLE)
     done = cli(line)

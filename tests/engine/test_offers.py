@@ -162,6 +162,7 @@ def test_offering_the_whole_set_agrees_with_the_fixed_set(learner, adversary):
     assert stats.ks_2samp(*samples, method="asymp").pvalue > 1e-5
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_the_published_table_is_reproduced_from_the_manuals_study(tmp_path):
     sweep(ROOT / "docs" / "fresh.toml", tmp_path / "r.db", jobs=1)  # each worker would compile
     found = {

@@ -118,6 +118,7 @@ def test_bad_terms_are_refused(terms, cause):
         read_terms(terms)
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_the_worlds_are_flags_and_keys_of_a_study(cli, write):
     flags = "--delay 5 --link logistic --misspecify 0.1 --horizon 400 --seeds 2"
     alone = cli(f"run --learner oful --adversary sniper {flags} --format json").json()

@@ -157,6 +157,7 @@ def test_a_learner_without_claims_cannot_be_audited():
         audit(CUBE, "oful")
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_automatic_jobs_play_here_what_cannot_travel(monkeypatch):
     monkeypatch.setattr(runner, "_WORTH_A_POOL", 0.0)
     monkeypatch.setattr(runner, "usable_cores", lambda: 2)
@@ -208,6 +209,7 @@ for limit, enters in ((first, True), (second, True), (first, False), (second, Fa
     assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"1"] * 3 + [b"2"]
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_workers_that_an_error_left_busy_do_not_answer_for_the_next_runs():
     with Experiment("cube", {"jobs": 2, "seeds": 4, "horizon": 1e12}) as experiment:
         with pytest.raises(InputError, match="at most 1e9"):

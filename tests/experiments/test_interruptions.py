@@ -16,6 +16,7 @@ from banditlab.registry import Registry
 from tests.clusters import start_cluster
 from tests.support import ROOT
 
+pytestmark = pytest.mark.usefixtures("forked_workers")  # to resume; launched sweeps spawn theirs
 PLUGIN = ROOT / "tests" / "fixtures" / "troublemakers.py"
 SEEDS = 100
 

@@ -9,6 +9,7 @@ from banditlab.registry import Registry
 from banditlab_sbe import SBE
 from tests.support import ROOT
 
+pytestmark = pytest.mark.usefixtures("forked_workers")
 PLUGIN = """
 from attrs import frozen
 from banditlab import Attack, hookimpl

@@ -47,6 +47,7 @@ def test_a_sweep_stores_what_run_gives_with_one_worker_or_two(write, tmp_path):
     assert len({row["regret"] for row in one.rows() if row["budget"] == 10}) == 6
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_a_second_call_plays_only_what_is_missing(write, tmp_path):
     out = tmp_path / "results.db"
     sweep(write("study.toml", STUDY), out, jobs=1)
@@ -59,6 +60,7 @@ def test_a_second_call_plays_only_what_is_missing(write, tmp_path):
     assert counts(sweep(grown, out, jobs=1)) == (24, 12, 12, 0)
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_a_file_counts_by_its_contents_and_is_found_beside_the_study(write, tmp_path):
     out, text = (
         tmp_path / "results.db",
@@ -72,6 +74,7 @@ def test_a_file_counts_by_its_contents_and_is_found_beside_the_study(write, tmp_
     assert run(TRIANGLE, "sbe", seeds=2).regret in [group.regret for group in groups]
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_a_run_that_raises_is_recorded_and_retried(write, tmp_path):
     flag, out = write("flag", ""), tmp_path / "results.db"
     study = write("study.toml", f"adversaries = ['none', 'fragile:flag={flag}']\nseeds = 2")
@@ -85,6 +88,7 @@ def test_a_run_that_raises_is_recorded_and_retried(write, tmp_path):
 
 
 @pytest.mark.parametrize(("once", "failed"), [("true", 0), ("false", 1)])
+@pytest.mark.usefixtures("forked_workers")
 def test_a_workers_death_costs_at_most_the_run_that_causes_it(write, tmp_path, once, failed):
     killer = f"fragile:flag={write('flag', '')},kills=true,once={once}"
     study = write("study.toml", f"adversaries = ['tie', '{killer}', 'sniper']\nseeds = 1")
@@ -165,6 +169,7 @@ def test_the_whole_study_is_checked_before_any_work(write, tmp_path, line, messa
     assert not (tmp_path / "results.db").exists()
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_a_study_saved_on_windows_is_read_exactly(write, tmp_path):
     text = "horizons = 9.007199254740993e15\r\nseeds = [5, 2]\r\n".encode("utf-8-sig")
     sweep(write("study.toml", text), tmp_path / "r.db", jobs=1)

@@ -71,6 +71,7 @@ def test_labels_are_read_as_a_logs_keys_are(write):
     assert not problem.decision_set.contains(np.zeros(3))
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_it_is_a_flag_and_a_key_of_a_study(cli, write):
     path = write("t.csv", TABLE + "s90,1,1,\n")
     flags = f"--catalog {path} --classes kind --learner lints --horizon 300 --seeds 2"

@@ -44,6 +44,7 @@ def test_latex_escapes_names_and_sets_the_best_in_bold(result):
     )
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_every_command_writes_both_and_the_latex_compiles(cli, write, result, tmp_path):
     write("s.toml", "seeds = 1")
     lines = [

@@ -49,7 +49,7 @@ class Counting:
 
     def plan(self, offers):
         self.means = {item: self.totals[item] / count for item, count in self.counts.items()}
-        return 20
+        return max(20, int(self.counts.total()) // 50)
 
     def lottery(self, offers):
         means = np.vectorize(lambda item: self.means.get(item, 9.0))(offers.items)
@@ -76,6 +76,7 @@ def cheap_is_good(decision):
 
 
 @pytest.mark.parametrize("learner", [Sampling(), Batches()])
+@pytest.mark.usefixtures("forked_workers")
 def test_it_learns_on_a_fixed_set_on_offers_and_live(learner):
     assert run(QUIET_TRIANGLE, learner, horizon=300, seeds=2).unattacked.on_best == 2
     assert run(QUIET_TRIANGLE, learner, horizon=300, seeds=2, offer=2).unattacked.on_best == 2

@@ -193,6 +193,7 @@ def test_all_of_ours_pass_every_check():
     assert len({(each.kind, each.component) for each in result.checks}) == len(ours) == 45
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_assert_conforms_raises_for_a_fault_alone():
     assert_conforms(SBE(basis="weak", zeta=50))
     assert_conforms(Diamond())
@@ -206,5 +207,6 @@ class RareSpikes:
         return means * counts + binomials(counts, np.full(len(counts), 0.002), rng) - 0.002 * counts
 
 
+@pytest.mark.usefixtures("forked_workers")
 def test_noise_of_rare_events_is_not_wrongly_failed():
     assert_conforms(RareSpikes())
