@@ -1,20 +1,20 @@
+from functools import cache
+
 import pytest
 
 import banditlab
 from tests.surface import PINNED, surface
 
-
-@pytest.fixture(scope="module")
-def current():
-    return surface()
+pytestmark = pytest.mark.usefixtures("forked_workers")
+current = cache(surface)
 
 
-def test_no_promise_is_removed_or_renamed(current):
-    assert set(PINNED.read_text().splitlines()) - current == set()
+def test_no_promise_is_removed_or_renamed():
+    assert set(PINNED.read_text().splitlines()) - current() == set()
 
 
-def test_every_promise_is_pinned(current):
-    unpinned = current - set(PINNED.read_text().splitlines())
+def test_every_promise_is_pinned():
+    unpinned = current() - set(PINNED.read_text().splitlines())
     assert not unpinned, "If these are meant to be public for good, run: python -m tests.surface"
 
 

@@ -40,7 +40,10 @@ def test_the_main_command_reports_on_80_columns(cli):
             "compare --seeds 2 --adversary tie",
             "the worst of those named, without linucb, lints, cwoful",
         ),
-        ("compare --seeds 2 --learner sbe --learner lints --horizon 1e12", "cannot run: LinTS"),
+        (
+            "compare --seeds 2 --learner sbe --learner lints --horizon 1e12 --effort 0.1",
+            "cannot run: LinTS",
+        ),
         (
             "compare --learner sbe --problem cube:dim=13 --adversary none --adversary topn:n=3",
             "cannot run: topn",
