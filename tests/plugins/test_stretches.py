@@ -170,7 +170,7 @@ def test_the_cache_moves_out_of_a_blocked_folder_and_survives_damage(tmp_path):
     source = ROOT / "plugins" / "banditlab_baselines"
     shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
     (package / "__pycache__").touch()  # blocks the folder even for root, as permissions would not
-    line = "run --problem fresh --learner uniform --horizon 1000 --seeds 1 --jobs 1 --format csv"
+    line = "run --problem fresh --learner uniform --horizon 1000 --seeds 1 --jobs 1 --format json"
     home = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     environment = {
         **os.environ,
