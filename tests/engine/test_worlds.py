@@ -73,7 +73,7 @@ def test_misspecified_regret_counts_from_the_means_that_are_paid(problem):
         moves.append(reward - arms[arm] @ problem.theta)
     assert result.regret == pytest.approx(regret)
     assert 0.2 < np.abs(moves).max() <= 0.3
-    assert problem.offers or moves[:32] == moves[32:64]
+    assert problem.offers or moves[:32] == pytest.approx(moves[32:64], abs=1e-14)
 
 
 def test_the_moves_are_uniform_and_not_linear():
