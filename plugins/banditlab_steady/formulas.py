@@ -98,5 +98,5 @@ def doubt(dim: int) -> float:
 
 
 def patience(restarts: int) -> float:
-    """Return the rounds that must pass before the next restart: 2ᵏ after k of them."""
-    return math.exp2(min(restarts, 64))
+    """Return the rounds that must pass before the next restart: 6ᵏ after k of them."""
+    return math.pow(6, min(restarts, 32))

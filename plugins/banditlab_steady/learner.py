@@ -13,7 +13,7 @@ from banditlab_steady.algorithm import Algorithm
 
 @frozen(kw_only=True)
 class Steady(BatchLearner):
-    """Learns quickly, and loses a few times a weak budget; that may grow like √d.
+    """Learns quickly. A weak adversary costs it a few times its spending, perhaps √d times.
 
     `budget` insures it against a strong adversary, or fakes, of up to so much.
     """

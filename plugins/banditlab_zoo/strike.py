@@ -36,7 +36,7 @@ class _Spending:
 
 @frozen(kw_only=True)
 class Strike:
-    """Tilts the rewards towards a worse action, in the way that its options say.
+    """Tilts the rewards towards a worse action.
 
     - `aim` is where it steers: 0 for the runner-up, 1 for the worst action. `target` overrides it.
     - `anchor` is what keeps its true reward: the `middle` of the set, or the `target`.

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 PARTS = [
     *("learners", "cliffs", "offers", "search", "live", "store", "defences", "reliability"),
-    "merit",
+    *("merit", "attacks"),
     *("hijack", "ellipsoids", "geometry", "files", "scaling", "sweeps"),
 ]
 

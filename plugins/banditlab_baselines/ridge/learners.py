@@ -30,9 +30,9 @@ def _optimism(
 
 @frozen(kw_only=True)
 class OFUL(RoundLearner):
-    """Rarely switching OFUL: holds an action until the determinant doubles.
+    """The standard optimistic learner, which rarely switches action.
 
-    `radius` fixes β, in place of the theorem's.
+    It holds one until the determinant doubles. `radius` fixes β, in place of the theorem's.
     """
 
     regularisation: float = field(default=1.0, validator=_REGULARISATION)
@@ -67,7 +67,7 @@ class LinUCB(RoundLearner):
 
 @frozen(kw_only=True)
 class LinTS(RoundLearner):
-    """Linear Thompson sampling, which draws in private.
+    """Linear Thompson sampling: quicker to learn than OFUL, and the adversary sees no draw.
 
     The prior on θ is N(0, I/regularisation), and the posterior's spread is times `inflation`.
     """
