@@ -71,7 +71,7 @@ class _Policy(Algorithm):
         elif self._setting.noise_scale > 1:
             notes.append("SBE's theorem does not cover noise with a scale above 1.")
         if epoch_length(self.zeta, 1, 1) >= self._setting.horizon:
-            notes.append(self._too_short())
+            notes.insert(0, self._too_short())
         return notes
 
     def state(self) -> dict[str, object]:

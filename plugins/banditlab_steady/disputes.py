@@ -3,7 +3,6 @@
 import numpy as np
 
 from banditlab.arrays import Vector
-from banditlab_steady.algebra import inverse
 from banditlab_steady.estimates import Estimates
 from banditlab_steady.formulas import TOLERATED, doubt, patience
 from banditlab_steady.insurance import Insurance
@@ -62,10 +61,9 @@ class Disputes:
         if known.clock.rounds + known.log[0, 0] >= patience(self.restarts):
             self.restarts += 1
             known.forget(known.dim)
-        else:  # restarts come too thick and fast, so only the clock's coarsest scale is believed
-            self.is_waiting, gram = True, inverse(known.latest_spread[0])
-            known.pool(gram, gram @ known.timed[0])
-            known.believe(known.pooled)
+        else:  # restarts come too thick and fast
+            self.is_waiting = True
+            known.keep_coarsest()
         return True
 
 

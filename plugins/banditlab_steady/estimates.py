@@ -147,6 +147,16 @@ class Estimates:
         """Set every timed estimate to this one."""
         self.timed = self.latest = np.tile(theta, (len(self.timed), 1))
 
+    def keep_coarsest(self) -> None:
+        """Replace every estimate by the coarsest timed one, and every error by its error.
+
+        A scale that kept its own smaller error would dispute the next batch, and so on for ever.
+        """
+        gram = inverse(self.timed_spread[0])
+        self.pool(gram, gram @ self.timed[0])
+        self.believe(self.pooled)
+        self.timed_spread = np.tile(self.timed_spread[0], (len(self.timed), 1, 1))
+
     def _follow_pooled(self, before: Vector) -> None:
         timed = self.timed + (self.pooled - before)
         self.believe(self.pooled)

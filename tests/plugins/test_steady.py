@@ -90,6 +90,18 @@ def test_a_fit_that_is_levered_for_one_batch_neither_changes_the_leader_nor_buys
     assert result.regret.mean - result.unattacked.regret.mean <= 4e6
 
 
+def test_plays_that_a_finished_attack_falsified_do_not_linger_in_the_fit():
+    result = run("topk", "steady", "influence:scale=-0.4,aim=0.2,shape=pooled,start=438", seeds=12)
+    assert result.regret.mean - result.unattacked.regret.mean <= 3.6 * 1e4
+
+
+def test_it_settles_after_an_attack_that_used_up_its_restarts(monkeypatch):
+    monkeypatch.setattr("banditlab_steady.disputes.patience", lambda restarts: np.inf)
+    result = run("cube:dim=10", "steady", "influence", seeds=3, jobs=1)
+    assert "disagreed" in " ".join(result.notes)
+    assert result.regret.mean <= 6 * 1e4
+
+
 @pytest.mark.parametrize("threat", ["strong", "fakes"])
 def test_insurance_holds_against_an_attack_through_influence(threat):
     players = "sphere:dim=2,points=12,seed=2", "steady:budget=1e4", "influence:scale=1,tilt=0.2"
