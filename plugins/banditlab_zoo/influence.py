@@ -182,7 +182,9 @@ def _spread_of_kinds(survey: Survey) -> Iterator[Influence]:
     for aim in (0.3, 1.0):
         yield Influence(shape="gap", scale=-9.0, aim=aim, cover=1.0)
     if survey.lotteries:
-        yield Influence(shape="pooled", scale=-0.25, aim=0.2)
+        for aim in (0.0, 0.2):
+            yield Influence(shape="pooled", scale=-0.25, aim=aim)
+        yield Influence(shape="gap", scale=-0.05, aim=1.0)  # the worst action, by a hair
         for aim in (0.1, 0.3):  # a narrow lead raises no alarm
             yield Influence(shape="pooled", scale=-0.03, aim=aim, cover=1.5)
     for share in (0.01, 0.05, 0.2):
