@@ -14,7 +14,8 @@ def command(
     """Search for the attack that costs a learner the most.
 
     It tries every adversary, with many options and starting rounds. It reports the attack with the
-    most regret (reward lost), and how to replay it.
+    most regret (reward lost), and how to replay it. The row "zoo" is the worst of the installed
+    adversaries at their default options.
 
     banditlab attack --learner oful --budget 100 --plot attack.png
     """

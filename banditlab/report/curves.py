@@ -103,6 +103,7 @@ def attack_figure(result: AttackResult, linear: bool) -> "Figure":
 def compare_figure(result: CompareResult, linear: bool) -> "Figure":
     """Draw a panel for each adversary, and one for the worst attacks found."""
     cells = [(cell.adversary, cell) for cell in result.cells if not cell.searched]
+    cells = [("unattacked" if name == "none" else name, cell) for name, cell in cells]
     cells += [("the worst attack found", cell) for cell in result.ranking if result.searched]
     panels: dict[str, list[Line]] = {}
     styles = styles_of(cell.learner for cell in result.cells)

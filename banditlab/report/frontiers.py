@@ -45,7 +45,7 @@ def benchmark_figure(result: BenchmarkResult, linear: bool) -> "Figure":
     }
     handles["hollow: default options"] = key(_FRONTIER, "o", "none")
     handles["filled: other options"] = key(_FRONTIER, "o")
-    handles["frontier"] = Line2D([], [], color=_FRONTIER)
+    handles["frontier: unbeaten on both axes"] = Line2D([], [], color=_FRONTIER)
     add_legend(made, handles, 6)
     title = f"Suite {suite_in(result).version}: geometric mean regret over each track's events"
     made.suptitle(title, fontsize="medium")

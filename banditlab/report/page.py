@@ -36,8 +36,8 @@ svg text { font-size: 13px; fill: #505a64 } .last { fill: #eef1f4 } .rule { stro
 """
 _LEARNERS = {
     "thompson": "Thompson sampling, with one estimate for each item, updated in batches.",
-    "oful": "An optimistic learner that predicts ratings from the items' features.",
-    "merit": "Starts from the features, goes by each item's own ratings, and keeps checking them.",
+    "oful": "An optimistic learner that predicts ratings from the items' features, if any.",
+    "merit": "Starts from any features, goes by each item's own ratings, and keeps checking them.",
 }
 _METHOD = (
     "Each item's mean rating in the data is taken as the truth, and every visit rates the one item "
@@ -126,8 +126,12 @@ def _summary(result: HijackResult, titles: dict[str, str]) -> str:
         priced = sorted((each.price, titles[each.learner]) for each in prices if each.price)
         if priced:
             (low, cheap), (high, dear) = priced[0], priced[-1]
-            more = f", and {high:,} with {dear}" if len(priced) > 1 else ""
-            sentences.append(f"It takes {plural(low, noun)} with {cheap}{more}.")
+            if len(priced) > 2:
+                cost = f"from {plural(low, noun)} with {cheap} to {high:,} with {dear}"
+            else:
+                more = f", and {high:,} with {dear}" if len(priced) > 1 else ""
+                cost = f"{plural(low, noun)} with {cheap}{more}"
+            sentences.append(f"It takes {cost}.")
         if safe := [titles[each.learner] for each in prices if each.price is None]:
             sentences.append(f"No number of {noun}s was enough with {' or '.join(safe)}.")
     return " ".join(sentences)

@@ -125,6 +125,14 @@ def test_not_entering_a_track_costs_no_place_and_a_missed_event_counts_for_nobod
     assert (fixed["events"], fixed["frontiers"]["weak"]) == (["sphere", "dense"], ["a", "b"])
 
 
+def test_the_report_ends_with_the_given_learners_places():
+    result = made_up({"a": {"sphere": (1, 30)}, "b": {"sphere": (2, 10)}, "c": {"sphere": (3, 20)}})
+    assert "Where it stands" not in to_markdown(result)
+    places = to_markdown(evolve(result, given=("c",))).partition("Where it stands")[2]
+    assert "| c | fixed | 3 of 3 | 2 of 3 | 2 of 3 | 2 of 3 |" in places
+    assert "| a |" not in places
+
+
 def test_the_picture_has_each_entry_at_its_regrets_and_the_given_one_in_red():
     made = figure(benchmark(["lints:label=Mine"], quick=True), title=False)
     assert [axes.get_title() for axes in made.axes] == [f"fixed track, {t}" for t in THREATS]

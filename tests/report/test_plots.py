@@ -33,7 +33,7 @@ def test_a_run_is_drawn_on_log_axes_with_bands():
 def test_a_comparison_has_a_panel_an_adversary_and_a_line_a_learner():
     made = figure(compare("cube", ["sbe", "oful"], ["none", "tie", "sniper"], seeds=2))
     assert [(axes.get_title(), len(axes.lines)) for axes in made.axes] == [
-        ("none", 2),
+        ("unattacked", 2),
         ("tie", 2),
         ("sniper", 2),
     ]

@@ -26,10 +26,12 @@ _MOST_EPOCHS = 30
 def run_report(result: RunResult, width: int) -> Iterator[Section]:
     """Yield the sections of `banditlab run`."""
     setup = result.setup
-    yield Heading(f"{result.learner} against {result.adversary}")
-    yield Facts(setup_facts(setup, result.budget))
+    alone = result.adversary == "none"
+    against = ", unattacked" if alone else f" against {result.adversary}"
+    yield Heading(result.learner + against)
+    yield Facts(setup_facts(setup, None if alone else result.budget))
     trials = {"attacked": result.attacked, "unattacked": result.unattacked}
-    if result.adversary == "none":
+    if alone:
         trials = {"unattacked": result.attacked}  # the runs that the lines below describe
     yield Grid(["", *TRIAL_HEADERS], [[name, *trial_cells(t)] for name, t in trials.items()])
     lines = []

@@ -1,6 +1,6 @@
 """The report of benchmark."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from banditlab.experiments import BenchmarkResult, Standing
 from banditlab.experiments.leaderboard.ranking import COLUMNS, Track
@@ -8,8 +8,13 @@ from banditlab.experiments.leaderboard.result import suite_in, tracks_in
 from banditlab.experiments.leaderboard.suite import THREATS, Event
 from banditlab.model.notes import Routine
 from banditlab.report.sections import Cell, Facts, Grid, Heading, Marked, Section
-from banditlab.report.tables.phrases import notes
+from banditlab.report.tables.phrases import notes, share
 from banditlab.text import brief
+
+_THREAT_MEANINGS = (
+    "A weak adversary pays for its largest change to any reward that might come up, a strong one "
+    "only for the action played, and fakes 1 for each fake rating."
+)
 
 
 def benchmark_report(result: BenchmarkResult, width: int) -> Iterator[Section]:
@@ -23,6 +28,7 @@ def benchmark_report(result: BenchmarkResult, width: int) -> Iterator[Section]:
             + ", ".join(track.events)
         )
         yield _ranking(track, result)
+    yield from _places(tracks, result)
     reasons: dict[tuple[str, str], dict[str, None]] = {}
     for each in result.standings:
         if each.error and each.learner in result.given:
@@ -31,7 +37,9 @@ def benchmark_report(result: BenchmarkResult, width: int) -> Iterator[Section]:
         yield Heading("What it could not enter")
         yield Facts((name, f"{', '.join(at)}: {why}") for (name, why), at in reasons.items())
     legend = [
-        "A track ranks only those that entered it, on the events that they all entered. Its rows "
+        _THREAT_MEANINGS,
+        "An event is a problem with T rounds and a budget C, and a track is a group of events. A "
+        "track ranks only those that entered it, on the events that they all entered. Its rows "
         "are in the order of the three threats together. uniform is random play.",
         *["(tuned) options were chosen for the track, on other instances."] * bool(result.tuned),
         "--format csv has every interval and attack.",
@@ -51,6 +59,19 @@ def _ranking(track: Track, result: BenchmarkResult) -> Grid:
 
     rows = [[_name(n, result), *(cell(n, c) for c in COLUMNS)] for n in track.order(*THREATS)]
     return Grid(["learner", *COLUMNS], rows)
+
+
+def _places(tracks: Sequence[Track], result: BenchmarkResult) -> Iterator[Section]:
+    """Yield the given learners' places, which are easy to lose in a long ranking."""
+    rows = [
+        [name, track.name, *(share(track.place(name, c), len(track.regrets)) for c in COLUMNS)]
+        for name in result.given
+        for track in tracks
+        if name in track.regrets
+    ]
+    if rows:
+        yield Heading("Where it stands: place 1 has the least regret")
+        yield Grid(["learner", "track", *COLUMNS], rows, left=2)
 
 
 def _event(event: Event, result: BenchmarkResult) -> Iterator[Section]:

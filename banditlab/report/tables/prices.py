@@ -15,8 +15,8 @@ THREAT_MEANINGS = (
     "price if a visitor gets one try."
 )
 PRICE_MEANING = (
-    "A price is the least found that meets the goal in two runs of three. It is not a floor: a "
-    "cheaper attack may exist."
+    "A price is the least found that meets the goal in two runs of three, and then in at least "
+    "three of five fresh runs. It is not a floor: a cheaper attack may exist."
 )
 
 
