@@ -13,8 +13,7 @@ def test_two_servers_share_visitors_and_answers_and_one_may_die(launch, tmp_path
     blocks = BLOCK.findall((ROOT / "docs" / "tutorial-ranking.md").read_text("utf-8"))
     (source,) = [body for _, title, body in blocks if title == "service.py"]
     (tmp_path / "service.py").write_text(source, "utf-8")
-    (tmp_path / "docs").mkdir()
-    shutil.copy(ROOT / "docs" / "snacks.csv", tmp_path / "docs")
+    shutil.copy(ROOT / "docs" / "snack-ratings.csv", tmp_path)
     for name, value in {"PORT": "0", "SECRET": "test", "STORE": "shop.db"}.items():
         monkeypatch.setenv(name, value)
     servers = [launch("service", stdout=subprocess.PIPE) for _ in range(2)]
