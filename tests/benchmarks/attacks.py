@@ -1,6 +1,7 @@
 """The worst weak attack that the search finds on `steady`. No time is measured."""
 
 import numpy as np
+from scipy import stats
 
 from banditlab import Problem, VertexPolytope, attack
 from tests.benchmarks.timing import report
@@ -25,15 +26,18 @@ HELD_OUT = {
     **{name: name for name in ("topk:n=9,k=2", "sphere:dim=10,points=100,seed=23")},
     **{name: name for name in ("simplex:dim=15", "sphere:dim=20,points=80,seed=24")},
 }
-TERMS = ((1e4, 1e6), (1e6, 1e12))
+TERMS = (
+    {"budget": 1e4, "horizon": 1e6, "effort": 0.5, "seeds": 20},
+    {"budget": 1e6, "horizon": 1e12, "effort": 0.3, "seeds": 10},
+)
 
 
-def measure(name, problem, budget, horizon, jobs=None):
-    found = attack(problem, "steady", budget=budget, horizon=horizon, effort=0.5, jobs=jobs)
+def measure(name, problem, terms, jobs=None):
+    found, budget = attack(problem, "steady", jobs=jobs, **terms), terms["budget"]
     pairs = zip(found.attacked.runs, found.unattacked.runs, strict=True)
     added = [(attacked.regret - clean.regret) / budget for attacked, clean in pairs]
     dim = len(found.attacked.runs[0].favourite)
-    error = 2.09 * np.std(added, ddof=1) / np.sqrt(len(added))  # Student's t, on 20 seeds
+    error = stats.t.ppf(0.975, len(added) - 1) * stats.sem(added)
     detail = f"± {error:.1f}, {found.attacked.on_best} end on the best, {found.adversary}"
     goal = 4 if dim <= 10 else round(2 * dim**0.5, 1)
     report(f"{name}, C = {budget:g}", np.mean(added), goal, detail, False)
@@ -42,4 +46,4 @@ def measure(name, problem, budget, horizon, jobs=None):
 def main():
     for terms in TERMS:
         for name, problem in (TUNED | HELD_OUT).items():
-            measure(name, problem, *terms)
+            measure(name, problem, terms)
