@@ -7,9 +7,10 @@ from banditlab.arrays import Matrix
 from banditlab.rules import Answers, Lottery, Offers
 from banditlab_steady.candidates import Candidates
 from banditlab_steady.design import designs, designs_on_offers, merged, thinned, with_leaders
-from banditlab_steady.disputes import Disputes
+from banditlab_steady.disputes import Disputes, disagreement
 from banditlab_steady.estimates import Estimates
 from banditlab_steady.formulas import (
+    HASTE,
     LEAST_PRECISION,
     OFFERED,
     TAGS,
@@ -43,7 +44,8 @@ class Algorithm:
         known.catch_up(offers.points[0])
         before = known.leading
         standing = rank(known, offers, self.standing)
-        if self.disputes.settle(known, before, standing, self.insurance):
+        level = disagreement(known, before, standing)
+        if self.disputes.settle(known, level, standing, self.insurance):
             known.catch_up(offers.points[0])
             standing = rank(known, offers, standing)
         self.standing, leads = standing, standing.leads
@@ -58,7 +60,9 @@ class Algorithm:
 
         self.share = float(chances.dot(leads.others))
         expected = leads.expected(plays, chances, tags, self.share)
-        length = batch_length(known.age, known.dim)
+        # Half a dispute is looked into soon, as the leader may be wrong meanwhile.
+        hurries = 0.5 < level <= 1 and self.disputes.may_restart(known)
+        length = batch_length(known.age * (HASTE if hurries else 1), known.dim)
         if not self.disputes.is_waiting:  # a gap that suddenly looks small buys no long batch
             length = min(length, doubling_length(known.spread, expected[-1]))
         return known.begin(leads.leader, length, expected)

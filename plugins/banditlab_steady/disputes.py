@@ -1,10 +1,12 @@
 """What is done when the estimates cannot all be honest."""
 
+import math
+
 import numpy as np
 
 from banditlab.arrays import Vector
 from banditlab_steady.estimates import Estimates
-from banditlab_steady.formulas import TOLERATED, doubt, patience
+from banditlab_steady.formulas import SURPRISE, TOLERATED, doubt, patience
 from banditlab_steady.insurance import Insurance
 from banditlab_steady.standing import Standing
 
@@ -24,7 +26,7 @@ class Disputes:
         """The corruption that it would have taken to fake this audit."""
 
     def settle(
-        self, known: Estimates, before: Vector, standing: Standing, insurance: Insurance
+        self, known: Estimates, level: float, standing: Standing, insurance: Insurance
     ) -> bool:
         """Judge any batch that was just digested, and tell whether that changed the estimates."""
         if not known.is_new:
@@ -32,13 +34,17 @@ class Disputes:
         known.is_new = self.is_waiting = False
         if self.audit > 1:
             return self._judge_audit(known, standing, insurance)
-        if not is_disputed(known, before, standing):
+        if level <= 1:
             return False
         self.count += 1
         if insurance.budget:  # the pooled plays were paid for, and are not given up on a suspicion
             self.audit, self.evidence = _AUDIT_GROWTH, 0.0
             return False
         return self._restart(known)
+
+    def may_restart(self, known: Estimates) -> bool:
+        """Tell whether the last restart is long enough ago."""
+        return bool(known.clock.rounds + known.log[0, 0] >= patience(self.restarts))
 
     def _judge_audit(self, known: Estimates, standing: Standing, insurance: Insurance) -> bool:
         """Drop the dispute, audit harder, or restart if the insured budget cannot explain it."""
@@ -58,7 +64,7 @@ class Disputes:
 
     def _restart(self, known: Estimates) -> bool:
         self.audit = 1.0
-        if known.clock.rounds + known.log[0, 0] >= patience(self.restarts):
+        if self.may_restart(known):
             self.restarts += 1
             known.forget(known.dim)
         else:  # restarts come too thick and fast
@@ -67,14 +73,22 @@ class Disputes:
         return True
 
 
-def is_disputed(known: Estimates, before: Vector, standing: Standing) -> bool:
-    """Tell whether any scale's timed gap falls short of a fitted one, by much and beyond doubt.
+def disagreement(known: Estimates, before: Vector, standing: Standing) -> float:
+    """Return how far a batch that was just digested contradicts the fit. Over 1 is a dispute.
 
-    The fit before the batch counts too. A batch of many probes drags the fit along, which would
-    hide that the older plays were false, and leave them in it.
+    The fit `before` the batch counts too. Many probes drag the fit along, which would hide that
+    the older plays were false, and leave them in it.
     """
-    fits = np.array([standing.pooled, before.dot(standing.leads.columns)])[:, np.newaxis]
-    errors = np.sqrt(standing.leads.norms(known.timed_spread))
-    allowed = np.maximum(errors * (doubt(known.dim) * known.noise), TOLERATED * np.abs(fits))
-    lacks = np.sign(fits) * (fits - standing.timed)
-    return bool(np.count_nonzero(lacks > allowed + 1e-9 * known.widest))
+    if not known.is_new:
+        return 0.0
+    leads, bar, tiny = standing.leads, doubt(known.dim) * known.noise, 1e-9 * known.widest
+    fits = np.array([standing.pooled, before.dot(leads.columns)])[:, np.newaxis]
+    signs, variances = np.sign(fits), leads.norms(known.timed_spread)
+    allowed = np.maximum(np.sqrt(variances) * bar, TOLERATED * np.abs(fits))
+    if np.count_nonzero(signs * (fits - standing.timed) > allowed + tiny):
+        return math.inf
+    # The batch alone is noisier than the timed estimates, but shows a change at once.
+    latest = known.latest.dot(leads.columns)
+    overturned = np.abs(fits[1] - latest) * (signs[1] * latest < 0)
+    errors = np.sqrt(variances + leads.norms(known.latest_spread))
+    return 0.0 if known.is_young else float((overturned / (errors * (SURPRISE * bar) + tiny)).max())

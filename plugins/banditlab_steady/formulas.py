@@ -19,6 +19,10 @@ STEP = 4.0
 MOST_SCALES = 10
 TOLERATED = 0.3
 """The share of a pooled gap that a timed one may lack, however finely it is measured."""
+SURPRISE = 1.1
+"""How much more it takes for one batch to start a dispute than for a timed estimate."""
+HASTE = 0.3
+"""The share of the usual length that a batch has after half a dispute."""
 WARM_UP = 8
 """The rounds for each dimension in which there are too few plays to measure every direction."""
 OFFERED, PROBE, DISCOUNTS = range(3)

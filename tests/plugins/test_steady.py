@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from attrs import evolve
@@ -93,6 +95,24 @@ def test_a_fit_that_is_levered_for_one_batch_neither_changes_the_leader_nor_buys
 def test_plays_that_a_finished_attack_falsified_do_not_linger_in_the_fit():
     result = run("topk", "steady", "influence:scale=-0.4,aim=0.2,shape=pooled,start=438", seeds=12)
     assert result.regret.mean - result.unattacked.regret.mean <= 3.6 * 1e4
+
+
+def test_a_batch_that_overturns_the_leader_is_followed_by_a_short_one():
+    class Turn:
+        def attack(self, view):
+            lead = view.problem.runner_up - view.problem.best
+            is_on = view.round > 1e5
+            return Attack(lambda actions: is_on * (actions - view.problem.best) @ lead)
+
+    def hurried(adversary):
+        runs = (
+            simulate(CUBE, Steady(), adversary, horizon=200_000, budget=1e9, seed=n)
+            for n in range(20)
+        )
+        lengths = ([e.planned for e in run.epochs if not e.details["restarts"]] for run in runs)
+        return sum(any(a > 2e4 and b < a / 2 for a, b in pairwise(each)) for each in lengths)
+
+    assert hurried(Turn()) >= 12 > 8 >= hurried(None)
 
 
 def test_it_settles_after_an_attack_that_used_up_its_restarts(monkeypatch):
