@@ -38,6 +38,7 @@ class Inspector:
         self._set = decision_set
         self._dim = decision_set.dim
         self._members = _known_members(decision_set)
+        self._last: tuple[Matrix, Keys] | None = None
         self._support: Matrix | None = None
         self._support_rows: dict[bytes, int] = {}
 
@@ -49,7 +50,9 @@ class Inspector:
     def take_plan(self, policy: Policy) -> tuple[Plan, Keys]:
         """Return the policy's next plan, with keys that a long one makes only when asked."""
         plan = expect(Plan, self._learner, policy.plan)
-        keys = self._item_keys(plan.actions) or self.keys_of(plan.actions)
+        if self._last is None or self._last[0] is not plan.actions:  # a whole list recurs
+            self._last = plan.actions, self._item_keys(plan.actions) or self.keys_of(plan.actions)
+        keys = self._last[1]
         if not is_count(plan.rounds):
             raise fault(
                 self._learner, f"planned {plan.rounds!r} rounds; give an int of at least 1."

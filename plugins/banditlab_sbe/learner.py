@@ -65,8 +65,8 @@ class _Policy(Algorithm):
         needed = paper_zeta(self.basis, self._setting.horizon, self._options.delta)
         if self.zeta < needed:
             notes.append(
-                f"SBE's theorem does not cover ζ = {brief(self.zeta)}. It needs "
-                f"{brief(needed)}, which sbe:constants=paper uses."
+                f"SBE's theorem does not cover ζ = {brief(self.zeta)}, the constant that sets the "
+                f"epochs' lengths. It needs {brief(needed)}, which sbe:constants=paper uses."
             )
         elif self._setting.noise_scale > 1:
             notes.append("SBE's theorem does not cover noise with a scale above 1.")

@@ -11,7 +11,7 @@ from banditlab.files.messages import quoted, warn
 from banditlab.model.environment import NoiseModel
 from banditlab.noise import RatingNoise
 from banditlab.noise.observed import likely_scale, scale_steps, shrunk
-from banditlab.text import brief, plural
+from banditlab.text import brief
 
 _AGREES = 0.01  # of the range of the items' ratings
 
@@ -86,8 +86,8 @@ def rating_noise(
         return normal
     steps = scale_steps(observed.ends, deviation, observed.step)
     notes.append(
-        f'The catalogue\'s own noise draws "{title}" from {low:.6g} to {high:.6g} in '
-        f"{plural(steps, 'step')}, with a standard deviation of {brief(deviation)} "
+        f'A simulated "{title}" is one of {steps + 1} levels from {low:.6g} to {high:.6g}, '
+        f"with a standard deviation of {brief(deviation)} "
         f"({observed.basis}), or the nearest that an item's mean allows."
     )
     return RatingNoise((low - centre) / scale, (high - centre) / scale, normal.sigma, steps)
