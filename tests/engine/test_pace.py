@@ -125,7 +125,7 @@ def test_an_attack_that_is_slow_only_while_its_budget_lasts_is_left_alone():
 
 def test_one_who_wants_to_wait_is_told_the_time_for_all_runs(monkeypatch):
     monkeypatch.setenv("BANDITLAB_MAX_HOURS", "100")
-    said = "about 28 hours, and 40 such runs about 46 days"
+    said = "about 28 hours, and 20 such runs about 23 days"
     with pytest.warns(BanditlabWarning, match=said) as caught, pytest.raises(Stop):
         run(CUBE, Planner(cost=lambda n: 0.1), horizon=1e6)
     assert len(caught) == 1
@@ -145,7 +145,7 @@ def test_a_command_shows_it_on_standard_error(cli, monkeypatch):
     ticks = iter(range(1000))
     monkeypatch.setattr(progress, "monotonic", lambda: next(ticks))
     done = cli("run --format json")
-    assert "of 40 runs; about" in done.err
+    assert "of 20 runs; about" in done.err
     assert done.json()["seeds"] == 20
 
 

@@ -119,8 +119,8 @@ def test_the_search_never_sees_the_reported_seeds_and_ignores_the_jobs():
 
     attack(QUIET_TRIANGLE, Telltale(), budget=40, seeds=2, seed=5, effort=0.1)
     searching = [seed not in (5, 6) for seed in seen]
-    # Unattacked, fifteen members of the zoo and the one attack chosen.
-    assert searching.count(False) == 2 * 17
+    # Unattacked, which stands for `none`, the other fourteen of the zoo, and the attack chosen.
+    assert searching.count(False) == 2 * 16
     assert searching.count(True) > 100
     one, two = (attack(CUBE, "sbe", seeds=3, effort=0.1, jobs=jobs).to_dict() for jobs in (1, 2))
     assert one == two

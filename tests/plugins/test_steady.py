@@ -104,15 +104,12 @@ def test_a_batch_that_overturns_the_leader_is_followed_by_a_short_one():
             is_on = view.round > 1e5
             return Attack(lambda actions: is_on * (actions - view.problem.best) @ lead)
 
-    def hurried(adversary):
-        runs = (
-            simulate(CUBE, Steady(), adversary, horizon=200_000, budget=1e9, seed=n)
-            for n in range(20)
-        )
-        lengths = ([e.planned for e in run.epochs if not e.details["restarts"]] for run in runs)
-        return sum(any(a > 2e4 and b < a / 2 for a, b in pairwise(each)) for each in lengths)
+    def hurried(adversary, seed):
+        run = simulate(CUBE, Steady(), adversary, horizon=200_000, budget=1e9, seed=seed)
+        lengths = [epoch.planned for epoch in run.epochs if not epoch.details["restarts"]]
+        return any(first > 2e4 and second < first / 2 for first, second in pairwise(lengths))
 
-    assert hurried(Turn()) >= 12 > 8 >= hurried(None)
+    assert sum(hurried(Turn(), seed) - hurried(None, seed) for seed in range(40)) >= 10
 
 
 def test_it_settles_after_an_attack_that_used_up_its_restarts(monkeypatch):
