@@ -42,6 +42,7 @@ def pytest_collection():
         return (yield)
     finally:
         gc.freeze()
+        gc.set_threshold(50_000)  # runs make many short-lived objects, and few cycles
         gc.enable()
 
 
