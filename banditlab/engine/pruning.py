@@ -5,6 +5,9 @@ from collections.abc import Callable
 
 from attrs import frozen
 
+from banditlab.model.protocols import Policy
+from banditlab.model.values import Setting
+
 _CALM_PLANS, _CALM_GROWTH = 6, 3
 _DRAGGING, _FEWEST_PLANS = 1.5, 50
 
@@ -20,11 +23,13 @@ class Forecast:
 
 @frozen
 class Pruning:
-    """Which runs may be stopped."""
+    """Which runs may be stopped, and which plans need not be worked out again."""
 
     usual_plans: int
     """How many plans of several rounds the learner makes when it is not attacked."""
     hopeless: Callable[[Forecast], bool]
+    recall: Callable[[Policy, Setting, int], Policy] | None = None
+    """Given a new policy and its seed, returns one that makes the same plans sooner."""
 
 
 @frozen

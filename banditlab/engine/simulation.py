@@ -69,6 +69,8 @@ def play(scenario: Scenario, seed: int) -> Result:
     if problem.offers is None:
         policy = start_policy(learner, setting, own)
         _require_claims(scenario, policy)
+        if scenario.pruning and scenario.pruning.recall and not scenario.terms["delay"]:
+            policy = scenario.pruning.recall(policy, setting, seed)
         referee = Referee(match, policy)
         epochs = tuple(_play_plans(match, referee, policy))
         ending = referee.ending()

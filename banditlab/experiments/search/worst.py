@@ -15,6 +15,7 @@ from banditlab.errors import BanditlabError, InputError
 from banditlab.experiments.experiment import Experiment
 from banditlab.experiments.search.goals import Goal
 from banditlab.experiments.search.race import Candidate, Race
+from banditlab.experiments.search.recall import Recall
 from banditlab.experiments.search.starts import likely_starts, neighbours, survey_of
 from banditlab.experiments.setup import usable
 from banditlab.limits import MAX_SEED, MAX_SEEDS
@@ -50,6 +51,7 @@ class Search:
         self.zoo = [Candidate(name, registry.adversary(name)) for name in names]
         self._races: list[Race] = []
         self._crashes: dict[str, str] = {}
+        self._recall = Recall()
 
     @property
     def tried(self) -> int:
@@ -79,7 +81,7 @@ class Search:
 
     def pruning(self, goal: Goal, bar: float) -> Pruning:
         """Return the rule that stops this learner's runs when they cannot reach a score."""
-        return Pruning(self._survey.plans, partial(goal.hopeless, bar))
+        return Pruning(self._survey.plans, partial(goal.hopeless, bar), self._recall)
 
     def kinds(self, budget: float) -> list[Candidate]:
         """Return the zoo and its variants."""
