@@ -107,6 +107,7 @@ class Diary:
 
     def __init__(self, items, rng):
         self.told.clear()
+        Diary.columns = items.columns
         self.items = items
 
     def select(self, items):
@@ -127,7 +128,8 @@ def test_a_policy_in_its_own_units_gets_names_features_and_stars_as_written(way)
     problem = fit_catalog(table, "stars", truth="observed", rating_sd=1, reward_range=(1, 5))
     learner = adapt(Diary, own_units=True)
     if way == "agent":
-        agent = Agent(learner, Catalog([*SHOP.values()][:3], [*SHOP][:3]), reward_range=(1, 5))
+        items = Catalog([*SHOP.values()][:3], [*SHOP][:3], feature_names=["price", "weight"])
+        agent = Agent(learner, items, reward_range=(1, 5))
         for stars in (1, 2, 3, 4, 5):
             agent.tell(agent.ask(), stars)
     elif way == "hijack":
@@ -138,6 +140,7 @@ def test_a_policy_in_its_own_units_gets_names_features_and_stars_as_written(way)
     assert all(SHOP[item] == features for item, features, *_ in Diary.told)
     assert {reward for _, _, reward, _ in Diary.told} == {1, 2, 3, 4, 5}
     assert {ends for *_, ends in Diary.told} == {(1, 5)}
+    assert Diary.columns == ("price", "weight")
 
 
 NAMED = Catalog([[10.0], [20.0]], "ab", feature_names=["price"])

@@ -55,6 +55,7 @@ class ScaledSet:
         return OwnUnits(
             names=items.names if items else (),
             features=written_features(items) if items else None,
+            columns=items.feature_names if items else (),
             dim=self.source.dim,
             action_scale=1 / self.factor,
             reward_offset=(low + high) / 2,

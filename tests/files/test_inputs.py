@@ -151,6 +151,22 @@ def test_a_title_comes_before_a_position(write):
     assert read_catalog(frame, label=0, features=[1]).feature_names == ("1",)
 
 
+@pytest.mark.parametrize(
+    ("features", "said"),
+    [
+        (None, ["t.csv: left out size (constant); stars (varies within an item)."]),
+        (["price", "size"], ["t.csv: left out size (constant)."]),
+        (["price"], []),
+        ("none", []),
+    ],
+)
+def test_it_warns_only_of_columns_that_may_have_been_wanted(write, recwarn, features, said):
+    log = write("t.csv", "name,price,size,stars\na,1,7,1\na,1,7,5\nb,2,7,2\nb,2,7,4\n")
+    read_catalog(log, item="name", features=features)
+    warned = [str(each.message) for each in recwarn if "left out" in str(each.message)]
+    assert [text[text.index("t.csv") :] for text in warned] == said
+
+
 def test_a_first_row_of_numbers_is_an_item(write):
     with pytest.warns(BanditlabWarning, match="no header"):
         assert len(read_catalog(write("t.csv", "0.5,2\n3,1\n4,4\n")).names) == 3

@@ -21,8 +21,6 @@ from banditlab.files.messages import confirm, quoted, refuse, some, warn, warn_o
 from banditlab.limits import MAX_POINTS
 from banditlab.text import plural
 
-_NOT_NAMED = "not in --features"
-
 
 @frozen(eq=False)
 class Items:
@@ -36,12 +34,13 @@ class Items:
     ratings: Ratings | None
     votes: tuple[str, Vector] | None
     """The title and the values of a column that counts each item's ratings."""
+    missed: dict[str, str]
+    """The columns left out that the user may have wanted as features, each with the reason."""
 
     def warn_of_reading(self, notes: list[str]) -> None:
         """Raise what was left out or assumed as warnings, where no report will print it."""
-        unasked = {c: why for c, why in self.features.left_out.items() if why != _NOT_NAMED}
-        if unasked:
-            warn([], f"{self.origin}: left out {reasons(unasked)}.")
+        if self.missed:
+            warn([], f"{self.origin}: left out {reasons(self.missed)}.")
         warn_of(notes, self.origin)
 
 
@@ -56,9 +55,11 @@ def read_items(source: TableSource, options: CatalogOptions, notes: list[str]) -
     spare = [c for c in columns if c is not label and c.place not in (rows.named or ())]
     if rows.named is None:
         features = find_features([column for column in spare if column.place != rows.key])
+        missed = features.left_out  # with all that it gains below
     else:
         features = named_features([c for c in columns if c.place in rows.named], faults)
-        features.left_out |= {column.title: _NOT_NAMED for column in spare}
+        missed = dict(features.left_out)
+        features.left_out |= {column.title: "not in --features" for column in spare}
     refuse(faults)
     features.left_out |= {c.title: IDENTIFIER for c in spare if c.place == rows.key} | rows.left_out
     if (count := len(rows.numbers)) < 2:
@@ -74,7 +75,8 @@ def read_items(source: TableSource, options: CatalogOptions, notes: list[str]) -
     if changed:
         made = some(map(quoted, changed), len(changed), 3)
         notes.append(f"Made {plural(len(changed), 'repeated name')} distinct: {made}.")
-    return Items(name, names, label.title if label else None, features, rows.ratings, _votes(rows))
+    title = label.title if label else None
+    return Items(name, names, title, features, rows.ratings, _votes(rows), missed)
 
 
 def reasons(left_out: dict[str, str]) -> str:
