@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 PARTS = [
     *("learners", "cliffs", "offers", "search", "live", "store", "defences", "reliability"),
-    *("merit", "attacks"),
+    *("merit", "attacks", "leaderboard"),
     *("hijack", "ellipsoids", "geometry", "files", "scaling", "sweeps"),
 ]
 

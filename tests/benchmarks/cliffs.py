@@ -1,4 +1,6 @@
-"""The ridge learners under attacks that follow the play, and on many arms."""
+"""Learners that adapt every round, under attacks that follow the play and on large sets."""
+
+from functools import partial
 
 import numpy as np
 
@@ -6,7 +8,7 @@ from banditlab import GaussianNoise, simulate
 from banditlab.problems import Sphere
 from banditlab.registry import default_registry
 from banditlab_baselines import LinUCB
-from tests.benchmarks.timing import report, seconds
+from tests.benchmarks.timing import in_turns, report, seconds
 from tests.support import CUBE
 
 ROUNDS = 10**5
@@ -32,8 +34,21 @@ def timed(problem, learner, adversary, seeds):
     return seconds(play) / seeds
 
 
+def growth(learner):
+    """Return how much longer ten times the arms, the dimension and the horizon each take."""
+    sizes = (5, 100, 10**4), (5, 1000, 10**4), (50, 100, 10**4), (5, 100, 10**5)
+    plays = [
+        partial(simulate, Sphere(dim, arms).build(GaussianNoise()), learner, horizon=horizon)
+        for dim, arms, horizon in sizes
+    ]
+    small, *large = in_turns(*plays, repeats=3)
+    return [round(each / small, 1) for each in large]
+
+
 def main():
     registry = default_registry()
+    for name in ("linucb", "lints", "cwoful", "tsallis", "ftrl"):
+        print(f"  {name}, ten times the arms, d and T: {growth(registry.learner(name))}")
     for name in ("linucb", "cwoful"):
         for spec in ATTACKS:
             learner = registry.learner(name)
@@ -42,7 +57,11 @@ def main():
             report(f"{name}, {spec[:26]} / unattacked", attacked / clean, 5, detail, False)
     for arms, dim, sample in ((1000, 20, 3000), (10_000, 50, 200)):
         problem = Sphere(dim, arms).build(GaussianNoise())
-        plain = seconds(lambda p=problem, n=sample: rank_one_loop(p, n)) / sample * ROUNDS
-        ours = timed(problem, LinUCB(), None, 1)
+        ours, plain = in_turns(
+            partial(simulate, problem, LinUCB(), horizon=ROUNDS),
+            partial(rank_one_loop, problem, sample),
+            repeats=5,
+        )
+        plain *= ROUNDS / sample
         detail = f"{ours:.2f} and {plain:.0f} s"
         report(f"linucb on {arms:,} arms in d = {dim} / NumPy", plain / ours, 40, detail)

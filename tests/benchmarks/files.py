@@ -55,17 +55,20 @@ def write_log(path):
 
 def large_catalogue(path):
     write_numbers(path)
-    command = f"run --catalog {path} --reward c0 --horizon 10 --seeds 1 --jobs 1 --learner oful"
+    command = f"run --catalog {path} --reward c0 --horizon 10 --seeds 1 --jobs 1 --learner"
     for what, imports, call in (
         (
             "reading 250 MB of points",
             "from banditlab.files.polytopes import read_matrix",
             f"read_matrix({str(path)!r}, True, [])",
         ),
-        (
-            "a run on 250 MB of items",
-            "from banditlab.cli import main",
-            f"assert main({command.split()}) == 0",
+        *(
+            (
+                f"{learner} on 250 MB of items",
+                "from banditlab.cli import main",
+                f"assert main({[*command.split(), learner]}) == 0",
+            )
+            for learner in ("oful", "sbe", "linucb")
         ),
     ):
         seconds, peak = measured(imports, call)

@@ -5,7 +5,9 @@ import sys
 
 import numpy as np
 
-from banditlab import HalfspacePolytope, Problem, build_basis, run
+from banditlab import HalfspacePolytope, Problem, VertexPolytope, build_basis, run, simulate
+from banditlab.geometry.scaling import normalise
+from banditlab_baselines import Elimination
 from tests.benchmarks.timing import process, report, seconds
 
 PEAK = """
@@ -59,3 +61,11 @@ def main():
         lambda: run(Problem(polytope(cross), theta), "sbe", "targeted"),
         lambda: build_basis(polytope(cross)),
     )
+
+    arms = Problem(VertexPolytope(rng.standard_normal((10_000, 50))), rng.standard_normal(50))
+    phase = seconds(lambda: simulate(arms, Elimination(), horizon=1), 1)
+    print(f"  the first phase of elimination on 10,000 arms in d = 50: {phase:.1f} s")
+    for dim in (20, 50):
+        wide = Problem(polytope(rng.standard_normal((5000, dim)) / 10), rng.standard_normal(dim))
+        taken = seconds(lambda wide=wide: normalise(wide), 1)
+        print(f"  normalising 5,000 half-spaces in d = {dim}: {taken:.1f} s", flush=True)

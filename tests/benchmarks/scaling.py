@@ -2,13 +2,14 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from banditlab import simulate
 from banditlab_sbe import SBE
-from tests.benchmarks.timing import measured_cli, process, report, seconds
+from tests.benchmarks.timing import in_turns, measured_cli, process, report
 from tests.support import CUBE
 
 
@@ -22,11 +23,13 @@ def catalogue(folder, rows):
     return measured_cli("run", "--catalog", folder / "items.csv", *options)
 
 
+def runs(horizon):
+    for seed in range(100):
+        simulate(CUBE, SBE(), horizon=horizon, seed=seed)
+
+
 def main():
-    short, long = (
-        seconds(lambda t=horizon: [simulate(CUBE, SBE(), horizon=t, seed=s) for s in range(100)], 5)
-        for horizon in (10**6, 10**18)
-    )
+    short, long = in_turns(partial(runs, 10**6), partial(runs, 10**18))
     report(
         "SBE at 1e18 / at 1e6", long / short, 5, f"{10 * long:.2f} and {10 * short:.2f} ms", False
     )

@@ -15,6 +15,12 @@ def seconds(action, repeats=3):
     return best
 
 
+def in_turns(*actions, repeats=7):
+    """Return the best timing of each. They take turns, so that all meet the machine's moods."""
+    timings = [[seconds(action, 1) for action in actions] for _ in range(repeats)]
+    return [min(column) for column in zip(*timings, strict=True)]
+
+
 def process(*command):
     """Return a process's seconds and output."""
     start = time.perf_counter()
