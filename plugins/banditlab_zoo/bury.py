@@ -63,7 +63,10 @@ class Bury:
         return Attack(corruption) if is_probed else Attack.idle()
 
     def variants(self, survey: Survey) -> Iterator["Bury"]:
-        """From the defaults, yield a spread, on catalogues alone; from any other, neighbours."""
+        """From the defaults, yield a spread; from any other, neighbours.
+
+        Off a catalogue it harms few learners, so only a few kinds are tried, against the leaders.
+        """
         alerts = (0.0, 30.0) if survey.lotteries else (0.0,)
         if self != Bury():
             yield evolve(self, praise=not self.praise)
@@ -78,6 +81,8 @@ class Bury:
                 yield Bury(aim=aim, depth=depth, praise=depth == 1, alert=alert)
             if survey.problem.truth is not None:
                 yield Bury(disguise=True)
+        elif survey.leaders:
+            yield from (Bury(aim=aim, depth=depth) for aim in (0.1, 0.3) for depth in (0.3, 1.0))
 
 
 @remember

@@ -3,25 +3,17 @@
 import tempfile
 import time
 from pathlib import Path
+from statistics import geometric_mean
 
-from banditlab import attack
+import numpy as np
+
+from banditlab import attack, benchmark
 from banditlab.experiments.leaderboard.contests import terms_of
+from banditlab.experiments.leaderboard.result import tracks_in
 from banditlab.experiments.leaderboard.standings import read_standings
-from banditlab.experiments.leaderboard.suite import SUITE, problem_of
+from banditlab.experiments.leaderboard.suite import SUITE, THREATS, problem_of
 from tests import standings
 from tests.benchmarks.timing import report
-
-EVENTS = {event.name: event for event in SUITE.events}
-SEARCHED = [
-    ("steady", "sphere", "weak"),
-    ("merit", "catalogue", "weak"),
-    ("thompson", "dense", "strong"),
-    ("oful", "noisy", "strong"),
-    ("lints", "sphere", "fakes"),
-    ("linucb", "fresh", "weak"),
-    ("steady", "cube", "weak"),
-    ("sbe", "sphere-long", "weak"),
-]
 
 
 def stored():
@@ -30,7 +22,7 @@ def stored():
 
 def near_random_play():
     regrets = stored()
-    for event in EVENTS:
+    for event in (each.name for each in SUITE.events):
         cells = [
             regret >= 0.99 * regrets["uniform", event, threat]
             for (_, own, threat), regret in regrets.items()
@@ -39,13 +31,20 @@ def near_random_play():
         print(f"  {event}: {sum(cells) / len(cells):.0%} of the cells are no better than random")
 
 
-def beside_the_search():
-    for learner, name, threat in SEARCHED:
-        found = attack(
-            problem_of(EVENTS[name]), learner, jobs=None, **terms_of(EVENTS[name], threat)
-        )
-        more = found.regret.mean / stored()[learner, name, threat] - 1
-        print(f"  {learner}, {name}, {threat}: the search finds {more:+.0%}", flush=True)
+def beside_the_search(threats=THREATS, jobs=None):
+    """Score the fixed track's first four by the worse of the suite's attack and the search's."""
+    track, regrets = tracks_in(benchmark())[0], stored()
+    events = [event for event in SUITE.events if event.track == track.name]
+    for threat in threats:
+        for learner in track.order(threat)[:4]:
+            more = []
+            for event in events:
+                terms = {"effort": 0.5, "jobs": jobs, **terms_of(event, threat)}
+                found = attack(problem_of(event), learner, **terms).regret.mean
+                more.append(found / regrets[learner, event.name, threat])
+            score = track.score(learner, threat)
+            searched = score * geometric_mean(np.maximum(more, 1))
+            print(f"  {threat}, {learner}: {score:.0f}, or {searched:.0f}", np.round(more, 2))
 
 
 def played_again():

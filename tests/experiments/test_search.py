@@ -16,6 +16,14 @@ def registry_with(**adversaries):
     return Registry([SimpleNamespace(banditlab_adversaries=hookimpl(lambda: adversaries))])
 
 
+def zoo_of(*names):
+    registry = Registry()
+    registry.entries = tuple(
+        e for e in registry.entries if e.kind != "adversary" or e.name in names
+    )
+    return registry
+
+
 @pytest.mark.parametrize(
     ("problem", "terms", "known"),
     [
@@ -31,6 +39,14 @@ def test_it_matches_the_known_attacks_on_sbe_with_a_spec_that_replays(problem, t
         assert result.regret.high >= (known if same else 0.8 * known)
         assert result.regret.mean > 2 * result.zoo.regret.mean
     assert run(problem, "sbe", result.adversary, horizon=1e12, **terms).runs == result.attacked.runs
+
+
+def test_it_buries_the_many_good_points_of_a_dense_set_that_is_no_catalogue():
+    terms = {"horizon": 3000, "budget": 50, "threat": "strong", "noise": "gaussian:sigma=0.3"}
+    dense, terms = "sphere:dim=3,points=200", {**terms, "seeds": 4}
+    named = run(dense, "thompson", "bury:aim=0.1", **terms).regret
+    found = attack(dense, "thompson", effort=0.1, registry=zoo_of("topn", "bury"), **terms)
+    assert found.regret.high >= named.mean
 
 
 def test_breakdown_finds_the_late_attack_on_sbe_and_names_it():
@@ -135,11 +151,7 @@ def test_an_unreliable_result_is_called_so(learner, terms, phrase):
 
 
 def test_it_warns_when_the_control_does_best():
-    registry = Registry()
-    registry.entries = tuple(
-        e for e in registry.entries if e.kind != "adversary" or e.name in ("none", "random")
-    )
-    result = attack(CUBE, "sbe", budget=1e5, seeds=4, effort=0.1, registry=registry)
+    result = attack(CUBE, "sbe", budget=1e5, seeds=4, effort=0.1, registry=zoo_of("none", "random"))
     assert "random, did best" in " ".join(result.warnings)
 
 
