@@ -65,6 +65,12 @@ def _no_unasked_workers(monkeypatch):
     monkeypatch.setattr(progress, "monotonic", float)
 
 
+@pytest.fixture
+def default_numba_cache(monkeypatch):
+    """New processes put compiled code where they would without the user's own choice of a place."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+
+
 @pytest.fixture(scope="session")
 def _fork_server():
     slow_imports = ["banditlab.experiments", "banditlab.testing", "pytest", "scipy.stats"]

@@ -35,6 +35,7 @@ def test_an_edit_to_anything_that_is_compiled_in_changes_the_digest(edit):
     assert digest(SOURCE.replace(*edit.split())) != digest(SOURCE) == digest("# moved\n" + SOURCE)
 
 
+@pytest.mark.usefixtures("default_numba_cache")
 def test_a_file_that_is_edited_after_its_import_does_not_poison_the_cache(write, tmp_path):
     write("mine.py", "def loop(x):\n    return x + 1\n")
     program = """

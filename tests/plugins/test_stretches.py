@@ -165,6 +165,7 @@ def test_a_horizon_that_would_never_end_is_refused():
         simulate(CUBE, LinUCB(), horizon=10**12)
 
 
+@pytest.mark.usefixtures("default_numba_cache")
 def test_the_cache_moves_out_of_a_blocked_folder_and_survives_damage(tmp_path):
     package = tmp_path / "site" / "banditlab_baselines"
     source = ROOT / "plugins" / "banditlab_baselines"
