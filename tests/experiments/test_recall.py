@@ -22,18 +22,25 @@ ATTACKS = [
     *("none", "strike:aim=1,start=300", "strike:aim=1,start=300", "sniper:start=300"),
     *("influence:shape=pooled,start=900", "strike:aim=1,wait=true,start=300", "sniper:start=40"),
 ]
-PLANNED = []
+PLANNED, MARK = [], object()
+
+
+class Unloadable:
+    def __reduce__(self):
+        return int, ("no number",)
 
 
 class _Greedy:
-    """Holds two views of one array and, if asked, a closure."""
+    """Holds two views of one array, a mark and, if asked, something that cannot be copied."""
 
-    def __init__(self, rng, closes):
-        self.rng, self.sums = rng, np.ones((2, 8))
+    def __init__(self, rng, holds):
+        self.rng, self.sums, self.mark = rng, np.ones((2, 8)), MARK
         self.counts, self.totals = self.sums
-        self.means = (lambda: self.totals / self.counts) if closes else None
+        self.means = (lambda: self.totals / self.counts) if holds == "a closure" else None
+        self.other = Unloadable() if holds == "what will not load" else None
 
     def plan(self, offers):
+        assert self.mark is MARK
         PLANNED.append(1)
         return int(self.sums[0].sum() / 4)
 
@@ -49,10 +56,10 @@ class _Greedy:
 
 @frozen
 class Greedy(BatchLearner):
-    closes: bool = False
+    holds: str = ""
 
     def rule(self, setting, rng):
-        return _Greedy(rng, self.closes)
+        return _Greedy(rng, self.holds)
 
 
 def runs(learner, recall, problem=CUBE, **terms):
@@ -80,10 +87,12 @@ def test_our_rules_play_every_run_as_they_would_afresh(name, problem):
     assert len({run.regret for run in afresh}) >= 8
 
 
-@pytest.mark.parametrize(("closes", "share"), [(False, 0.55), (True, 0.9)])
-def test_fewer_plans_are_worked_out_even_for_a_rule_that_cannot_be_copied(closes, share):
-    afresh, planned = runs(Greedy(closes), None)
-    recalled, fewer = runs(Greedy(closes), Recall())
+@pytest.mark.parametrize(
+    ("holds", "share"), [("", 0.55), ("a closure", 0.9), ("what will not load", 0.9)]
+)
+def test_fewer_plans_are_worked_out_even_for_a_rule_that_cannot_be_copied(holds, share):
+    afresh, planned = runs(Greedy(holds), None)
+    recalled, fewer = runs(Greedy(holds), Recall())
     assert recalled == afresh
     assert fewer < share * planned
 

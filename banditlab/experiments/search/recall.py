@@ -105,17 +105,19 @@ class _Recalled:
         missed, self._missed = self._missed, []
         for place in reversed(range(len(missed))):
             if snapshot := missed[place][0].snapshot:
-                self._policy, missed = snapshot.copy(), missed[place + 1 :]
+                with contextlib.suppress(Exception):  # a rule that cannot be copied is played again
+                    self._policy, missed = snapshot.copy(), missed[place + 1 :]
                 break
         for _, outcome in missed:
             self._ask(outcome)
         if len(missed) >= _FEWEST_CALLS:
-            with contextlib.suppress(Exception):  # a rule that cannot be copied is played again
+            with contextlib.suppress(Exception):
                 self._last.snapshot = snapshot = Snapshot(self._policy, self._is_fixed)
                 self._recall.count(snapshot.size)
 
     def _is_fixed(self, value: object) -> bool:
-        return value is self._set or isinstance(value, _FIXED)
+        """Tell whether a value never changes. A bare object is a mark, known by its identity."""
+        return value is self._set or type(value) is object or isinstance(value, _FIXED)
 
     def _size(self, plan: Plan) -> int:
         """Return a plan's bytes. Its actions are often the very array of the plan before."""
