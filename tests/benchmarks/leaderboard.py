@@ -31,15 +31,15 @@ def near_random_play():
         print(f"  {event}: {sum(cells) / len(cells):.0%} of the cells are no better than random")
 
 
-def beside_the_search(threats=THREATS, jobs=None):
+def beside_the_search():
     """Score the fixed track's first four by the worse of the suite's attack and the search's."""
     track, regrets = tracks_in(benchmark())[0], stored()
     events = [event for event in SUITE.events if event.track == track.name]
-    for threat in threats:
+    for threat in THREATS:
         for learner in track.order(threat)[:4]:
             more = []
             for event in events:
-                terms = {"effort": 0.5, "jobs": jobs, **terms_of(event, threat)}
+                terms = {"effort": 0.5, "jobs": None, **terms_of(event, threat)}
                 found = attack(problem_of(event), learner, **terms).regret.mean
                 more.append(found / regrets[learner, event.name, threat])
             score = track.score(learner, threat)

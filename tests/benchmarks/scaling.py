@@ -40,7 +40,7 @@ def main():
         (script, "run", "--learner", "sbe", "--adversary", "sniper"),
         (script, "--help"),
     ]
-    imports, run, usage = np.min([[process(*c)[0] for c in commands] for _ in range(9)], axis=0)
+    imports, run, usage = in_turns(*(partial(process, *each) for each in commands), repeats=9)
     report(
         "the main command / the imports", run / imports, 2, f"{run:.2f} and {imports:.2f} s", False
     )

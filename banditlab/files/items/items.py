@@ -55,13 +55,15 @@ def read_items(source: TableSource, options: CatalogOptions, notes: list[str]) -
     spare = [c for c in columns if c is not label and c.place not in (rows.named or ())]
     if rows.named is None:
         features = find_features([column for column in spare if column.place != rows.key])
-        missed = features.left_out  # with all that it gains below
     else:
         features = named_features([c for c in columns if c.place in rows.named], faults)
-        missed = dict(features.left_out)
-        features.left_out |= {column.title: "not in --features" for column in spare}
     refuse(faults)
-    features.left_out |= {c.title: IDENTIFIER for c in spare if c.place == rows.key} | rows.left_out
+    unfit = {c.title: IDENTIFIER for c in spare if c.place == rows.key} | rows.left_out
+    if rows.named is None:
+        features.left_out = missed = features.left_out | unfit
+    else:
+        missed = features.left_out
+        features.left_out = missed | {c.title: "not in --features" for c in spare} | unfit
     if (count := len(rows.numbers)) < 2:
         raise InputError(f"{name} has only one item to choose from.")
     if count > MAX_POINTS:
